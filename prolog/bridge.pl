@@ -1,0 +1,130 @@
+:- module(sc_bridge,
+          [ request/4                   % +Name, +Arguments, +Watcher, -Reply
+          ]).
+:- use_module(library(apply), [maplist/3]).
+:- use_module(library(lists), [member/2]).
+:- use_module(coverage, [ answers/4, count_explanations/5, describe_literal/3, head_bindings/4,
+                          relation/3 ]).
+:- use_module(database, [conceal/2, forget_answers/0, hide/1]).
+:- use_module(declarations, [describe_task/2, encode_settings/2, settle_task/2]).
+:- use_module(errors, [describe_exception/4, drain_notes/2, encode_place/2]).
+:- use_module(examples, [collect_examples/5]).
+:- use_module(explanation, [explain_examples/5]).
+:- use_module(loader, [load_items/3]).
+:- use_module(lpad, [encode_clause/4]).
+:- use_module(python, [call_python/3]).
+:- use_module(program, [with_program/5]).
+:- use_module(reader, [declare_operators/1, read_sources/4]).
+:- use_module(saturation, [bottom_clauses/5, mode_constants/4]).
+:- use_module(store, [close_task/1, forget/2, has/2, open_task/1, remember/2]).
+:- use_module(terms, [encode_term/2, parse_text/2]).
+:- use_module(theory_files, [record_saved_settings/2, theory_clauses/2]).
+
+/** <module> The one door through which Python calls Prolog
+*/
+
+%!  request(+Name, +Arguments:list, +Watcher, -Reply:list) is det.
+%   Reply is [ok, Result] or [Kind, Place, Text]. While the request runs, the Python
+%   object Watcher is asked now and then whether to stop.
+
+request(Name, Arguments, Watcher, Reply) :-
+    hide([]),
+    b_setval(sc_watcher, Watcher),
+    set_prolog_flag(heartbeat, 200_000),
+    (   catch(handle(Name, Arguments, Result), Exception, true)
+    ->  true
+    ;   Exception = error(failed_request(Name), _)
+    ),
+    set_prolog_flag(heartbeat, 0),
+    forget_answers,
+    (   var(Exception)
+    ->  Reply = [ok, Result]
+    ;   describe_exception(Exception, Kind, Where, Text),
+        encode_place(Where, Place),
+        Reply = [Kind, Place, Text]
+    ).
+
+:- multifile prolog:heartbeat/0.
+
+% Python handles a signal only when it runs, so this is also what lets Ctrl-C through.
+prolog:heartbeat :-
+    (   nb_current(sc_watcher, Watcher), call_python(Watcher, should_stop(), @(true))
+    ->  throw(slipcover(stopped, nowhere, ""))
+    ;   true
+    ).
+
+% The modules that only some commands need add their own requests when they are loaded.
+:- multifile handle/3.
+
+handle(open, [Trusted], Task) :-
+    open_task(Task),
+    declare_operators(Task),
+    (   Trusted == @(true) -> remember(Task, trusted) ; true ).
+handle(close, [Task], []) :-
+    drain_notes(Task, _),
+    close_task(Task).
+handle(limit, [Task, Inferences, Bytes], []) :-
+    forget(Task, limit(_, _)),
+    remember(Task, limit(max_inferences, Inferences)),
+    set_prolog_flag(stack_limit, Bytes),
+    set_prolog_flag(table_space, Bytes).
+handle(notes, [Task], Notes) :-
+    drain_notes(Task, Notes).
+handle(load, [Task, Sources, Files], [Description, Encoded]) :-
+    read_sources(Task, Sources, Files, Items),
+    record_saved_settings(Task, Items),
+    load_items(Task, Items, Clauses),
+    settle_task(Task, Items),
+    describe_task(Task, Description),
+    maplist(encode_lpad, Clauses, Encoded).
+handle(read_theory, [Task, Sources, File], [Settings, Encoded]) :-
+    read_sources(Task, Sources, [File], Items),
+    record_saved_settings(Task, Items),
+    encode_settings(Task, Settings),
+    theory_clauses(Items, Clauses),
+    maplist(encode_lpad, Clauses, Encoded).
+handle(examples, [Task, Text, Most, FirstId], Runs) :-
+    parse_text(Text, Predicate),
+    (   Most == @(none) -> Negatives = given ; Negatives = closed_world(Most) ),
+    collect_examples(Task, Predicate, Negatives, FirstId, Runs).
+handle(example_atoms, [Task, Ids], Atoms) :-
+    findall(Encoded,
+            ( member(Id, Ids), has(Task, example(Id, _, Atom)), encode_term(Atom, Encoded) ),
+            Atoms).
+handle(conceal, [Task, Ids], []) :-
+    conceal(Task, Ids).
+handle(values, [Task, Ids], Terms) :-
+    findall(Encoded,
+            ( member(Id, Ids), has(Task, value(Id, Term)), encode_term(Term, Encoded) ),
+            Terms).
+handle(numbers, [Task, Ids], Numbers) :-
+    findall(Number,
+            (   member(Id, Ids), has(Task, value(Id, Term)),
+                ( ( integer(Term) ; float(Term) ), abs(Term) < 9.0e15 -> Number = Term ; Number = @(none) )
+            ),
+            Numbers).
+handle(bottom_clauses, [Task, Seeds, Modes, Steps], BottomClauses) :-
+    bottom_clauses(Task, Seeds, Modes, Steps, BottomClauses).
+handle(mode_constants, [Task, Models, Mode], Tuples) :-
+    mode_constants(Task, Models, Mode, Tuples).
+handle(describe_literal, [Task, Text], Description) :-
+    parse_text(Text, Literal),
+    describe_literal(Task, Literal, Description).
+handle(head_bindings, [Task, Text, Ids], Rows) :-
+    parse_text(Text, Pattern),
+    head_bindings(Task, Pattern, Ids, Rows).
+handle(relation, [Task, Text], Rows) :-
+    parse_text(Text, Pattern),
+    relation(Task, Pattern, Rows).
+handle(answers, [Task, Text, Inputs], Rows) :-
+    parse_text(Text, Pattern),
+    answers(Task, Pattern, Inputs, Rows).
+handle(certain_bodies, [Task, Clauses, Options], Certain) :-
+    with_program(Task, Clauses, Options, program(Certain, _, _), true).
+handle(count, [Task, Clauses, Options, Ids], Counts) :-
+    count_explanations(Task, Clauses, Options, Ids, Counts).
+handle(explain, [Task, Clauses, Options, Queries], Result) :-
+    explain_examples(Task, Clauses, Options, Queries, Result).
+
+encode_lpad(lpad(Role, Heads, Body, Where), [Role|Encoded]) :-
+    encode_clause(Heads, Body, Where, Encoded).

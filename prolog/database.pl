@@ -1,0 +1,245 @@
+:- module(sc_database,
+          [ store_predicate/4,          % +Task, +Predicate, +Entries, +PossibleRules
+            certain_goal/5,             % +Task, +Predicate, ?Model, +Arguments, -Goal
+            shows_facts/2,              % +Task, +Predicate
+            is_table_of_facts/2,        % +Task, +Predicate
+            labels_read/3,              % +Task, +Predicates, -Labels
+            hide/1,                     % +Atoms
+            conceal/2,                  % +Task, +ExampleIds
+            forget_answers/0,
+            bounded/3                   % +Task, +Bodies, :Goal
+          ]).
+:- use_module(library(apply), [include/3, maplist/2, maplist/3]).
+:- use_module(library(lists), [append/3, list_to_set/2, member/2]).
+:- use_module(dependencies, [body_predicate/3, is_recursive/2, needs_table/3, reachable/3]).
+:- use_module(errors, [limit_error/3, located/2]).
+:- use_module(goals, [translate/3]).
+:- use_module(store, [ add_layer/3, forget/2, has/2, has_property/3, predicate_label/2, remember/2,
+                       set_property/3, stored_goal/6 ]).
+
+/** <module> The facts and background knowledge of the mega-examples
+*/
+
+:- meta_predicate bounded(+, +, 0).
+:- public visible/3, memo/1, memo_without/1.
+
+%!  store_predicate(+Task, +Predicate, +Entries:list, +PossibleRules:list) is det.
+
+store_predicate(Task, Predicate, Entries, Possible) :-
+    Predicate = _/Arity,
+    length(Arguments, Arity),
+    (   Possible == [], maplist(is_ground_fact, Entries)
+    ->  Upper = top
+    ;   set_property(Task, Predicate, rules),
+        add_table(Task, Predicate, Entries, Possible, Upper)
+    ),
+    (   ( has_property(Task, Predicate, label) ; has_property(Task, Predicate, uncertain) )
+    ->  Lower = given,
+        add_layer(Task, Predicate, given),
+        stored_goal(Task, Predicate, Upper, Model, Arguments, Head),
+        certain_goal(Task, Predicate, Model, Arguments, Body),
+        assertz(Task:(Head :- Body))
+    ;   Lower = Upper
+    ),
+    store_entries(Task, Predicate, Lower, Entries),
+    store_entries(Task, Predicate, Upper, Possible).
+
+is_ground_fact(fact(_, Arguments, _)) :- ground(Arguments).
+
+add_table(Task, Predicate, Entries, Possible, Layer) :-
+    append(Entries, Possible, All),
+    findall(rule(Context, Arguments, Body), member(rule(Context, Arguments, Body, _), All), Rules),
+    (   needs_table(Task, Predicate, Rules)
+    ->  Layer = derived,
+        add_layer(Task, Predicate, derived),
+        set_property(Task, Predicate, tabled),
+        Predicate = _/Arity,
+        length(Own, Arity),
+        stored_goal(Task, Predicate, top, Model, Own, Head),
+        stored_goal(Task, Predicate, derived, Model, Own, Goal),
+        (   labels_read(Task, [Predicate], [])
+        ->  assertz(Task:(Head :- sc_database:memo(Task:Goal)))
+        ;   assertz(Task:(Head :- sc_database:memo_without(Task:Goal)))
+        )
+    ;   Layer = top
+    ).
+
+store_entries(Task, Name/Arity, Layer, Entries) :-
+    once(has(Task, layer(Name, Arity, Layer, Functor))),
+    (   is_declaration(Name/Arity) -> Track = true ; Track = false ),
+    drop_repeated_facts(Entries, Distinct),
+    forall(member(Entry, Distinct), store_entry(Entry, Task, Name/Arity, Functor, Track)),
+    (   Entries = [First|_]
+    ->  entry_place(First, Where),
+        set_property(Task, Name/Arity, defined_at(Where))
+    ;   true
+    ).
+
+entry_place(fact(_, _, Where), Where).
+entry_place(rule(context(_, _, _, Where), _, _, _), Where).
+
+% Declarations keep their position, for the messages about them.
+is_declaration(Predicate) :-
+    memberchk(Predicate, [ modeh/2, modeh/4, modeb/2, determination/2, output/1, input/1, input_cw/1,
+                           lookahead/2, lookahead_cons/2, lookahead_cons_var/2, banned/2, fold/2,
+                           fixed_rule/3, prob/1, query/1, evidence/1, evidence/2 ]).
+
+drop_repeated_facts(Entries, Distinct) :-
+    maplist(entry_key, Entries, Keys),
+    sort(Keys, Set),
+    length(Keys, Count),
+    (   length(Set, Count)
+    ->  Distinct = Entries
+    ;   setup_call_cleanup(trie_new(Seen), include(is_first(Seen), Entries, Distinct), trie_destroy(Seen))
+    ).
+
+entry_key(Entry, Key) :-
+    (   Entry = fact(Model, Arguments, _)
+    ->  (   var(Model) -> Key = Arguments ; Key = Model-Arguments )
+    ;   true
+    ).
+
+is_first(Seen, Entry) :-
+    entry_key(Entry, Key),
+    (   var(Key) -> true ; trie_insert(Seen, Key) ).
+
+store_entry(fact(Model, Arguments, Where), Task, Predicate, Functor, Track) :-
+    Head =.. [Functor, Model|Arguments],
+    store_clause(Track, Task, Predicate, Head, Where).
+store_entry(rule(Context, Arguments, Body, _), Task, Predicate, Functor, Track) :-
+    Context = context(_, Model, _, Where),
+    Head =.. [Functor, Model|Arguments],
+    located(Where, translate(Context, Body, Stored)),
+    store_clause(Track, Task, Predicate, (Head :- Stored), Where).
+
+store_clause(false, Task, _, Clause, _) :-
+    assertz(Task:Clause).
+store_clause(true, Task, Predicate, Clause, Where) :-
+    assertz(Task:Clause, Reference),
+    remember(Task, origin(Predicate, Reference, Where)).
+
+%!  certain_goal(+Task, +Predicate, ?Model, +Arguments, -Goal) is semidet.
+%   Goal finds the atoms that hold whatever the probabilistic clauses choose.
+
+certain_goal(Task, Predicate, Model, Arguments, Goal) :-
+    stored_goal(Task, Predicate, given, Model, Arguments, Given),
+    (   has_property(Task, Predicate, label)
+    ->  Predicate = Signed/_,
+        (   Signed = neg(Name) -> true ; Name = Signed ),
+        Atom =.. [Name|Arguments],
+        Goal = (Given, sc_database:visible(Task, Model, Atom))
+    ;   Goal = Given
+    ).
+
+%!  hide(+Atoms:list) is det.
+%   Until backtracking, nothing can read the labels of Atoms.
+
+hide(Atoms) :-
+    b_setval(sc_hidden, Atoms).
+
+%!  conceal(+Task, +ExampleIds:list) is det.
+%   Until the next call, nothing can read the labels of these examples.
+
+conceal(Task, Ids) :-
+    forget(Task, concealed(_, _, _)),
+    forall(( member(Id, Ids), has(Task, example(Id, Model, Atom)), term_hash(Model-Atom, Hash) ),
+           remember(Task, concealed(Hash, Model, Atom))).
+
+visible(Task, Model, Atom) :-
+    b_getval(sc_hidden, Hidden),
+    \+ memberchk(Atom, Hidden),
+    \+ ( term_hash(Model-Atom, Hash), Task:concealed(Hash, Model, Atom) ).
+
+:- table answer/2.
+
+answer(_Hidden, Goal) :- call(Goal).
+
+memo(Goal) :- answer([], Goal).
+
+memo_without(Goal) :-
+    b_getval(sc_hidden, Hidden),
+    answer(Hidden, Goal).
+
+%!  forget_answers is det.
+%   Drops every table of this thread. Dropping those of one module gets slower each time.
+
+forget_answers :-
+    abolish_private_tables.
+
+%!  shows_facts(+Task, +Predicate) is semidet.
+%   A body literal may be resolved against the facts and background of Predicate.
+
+shows_facts(Task, Predicate) :-
+    ( has_property(Task, Predicate, input) ; has_property(Task, Predicate, input_cw) ), !.
+shows_facts(Task, Predicate) :-
+    has_property(Task, Predicate, target), !,
+    % Without cplint's header, a modeb is enough to ask for the labels.
+    has_property(Task, Predicate, modeb),
+    \+ has(Task, has_inputs),
+    \+ has(Task, cplint_header).
+shows_facts(Task, Predicate) :-
+    has_property(Task, Predicate, per_model), !,
+    \+ has(Task, has_inputs),
+    Predicate = Name/Arity,
+    \+ has(Task, derivable(Name, Arity, theory)).
+shows_facts(_, _).
+
+%!  is_table_of_facts(+Task, +Predicate) is semidet.
+%   Its answers are ground and distinct, however it is called.
+
+is_table_of_facts(Task, Name/Arity) :-
+    has(Task, layer(Name, Arity, top, _)),
+    \+ has_property(Task, Name/Arity, rules), !.
+
+%!  labels_read(+Task, +Predicates:list, -Labels:list) is det.
+%   Labels are the predicates whose examples Predicates may look at.
+
+labels_read(Task, Predicates, Labels) :-
+    reachable(Task, Predicates, Reached),
+    findall(Name/Arity,
+            (   has_property(Task, Signed/Arity, label),
+                once(( memberchk(Signed/Arity, Reached) ; memberchk(unknown, Reached) )),
+                (   Signed = neg(Name) -> true ; Name = Signed )
+            ),
+            All),
+    sort(All, Labels).
+
+%!  bounded(+Task, +Bodies:list, :Goal) is semidet.
+%   Calls Goal once, within the inference limit. Goal proves the user's Bodies, so
+%   the refusal looks there for the predicates to blame.
+
+bounded(Task, Bodies, Goal) :-
+    has(Task, limit(max_inferences, Limit)), !,
+    catch(call_with_inference_limit(Goal, Limit, Outcome),
+          error(resource_error(_), _),
+          Outcome = out_of_memory), !,
+    (   Outcome == inference_limit_exceeded
+    ->  blame(Task, Bodies, Where, Names),
+        limit_error(Where, "~w did not end within ~D inferences; if it is not endless, \c
+                            raise max_inferences", [Names, Limit])
+    ;   Outcome == out_of_memory
+    ->  blame(Task, Bodies, Where, Names),
+        limit_error(Where, "~w used up Prolog's memory; if it is not endless, raise max_memory",
+                    [Names])
+    ;   true
+    ).
+
+blame(Task, Bodies, Where, Names) :-
+    findall(Predicate,
+            (   member(Body, Bodies),
+                body_predicate(context(Task, _, model, nowhere), Body, Predicate),
+                Predicate \== unknown
+            ),
+            All),
+    list_to_set(All, Called),
+    reachable(Task, Called, Reached),
+    include(is_recursive(Task), Reached, Recursive),
+    (   Recursive == [] -> Suspects = Called ; Suspects = Recursive ),
+    (   member(Suspect, Suspects), has_property(Task, Suspect, defined_at(Where)),
+        has_property(Task, Suspect, rules)
+    ->  true
+    ;   Where = nowhere
+    ),
+    maplist(predicate_label, Suspects, Labels),
+    atomic_list_concat(Labels, ', ', List),
+    format(string(Names), "a proof of ~w", [List]).

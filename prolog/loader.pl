@@ -1,0 +1,250 @@
+:- module(sc_loader,
+          [ load_items/3                % +Task, +Items, -Clauses
+          ]).
+:- use_module(library(apply), [exclude/3, include/3, maplist/2, maplist/3, maplist/4, partition/4]).
+:- use_module(library(lists), [append/2, append/3, list_to_set/2, member/2]).
+:- use_module(library(pairs), [group_pairs_by_key/2, pairs_keys/2]).
+:- use_module(database, [store_predicate/4]).
+:- use_module(dependencies, [body_predicate/3, dependants/3]).
+:- use_module(errors, [input_error/3]).
+:- use_module(goals, [resolve/6]).
+:- use_module(keys, [mark_keyed/2, record_declared/2]).
+:- use_module(lpad, [check_head/2, clause_head_body/3, is_annotated/1, lpad_clause/4]).
+:- use_module(store, [ add_model/2, goal_predicate/4, has/2, has_property/3, register_predicate/2,
+                       remember/2, set_property/3 ]).
+:- use_module(theory_files, [saved_theory_files/2]).
+
+/** <module> Sorting a task's items into the store and the theory
+
+A clause for the store is an entry: fact(Model, Arguments, Where), or
+rule(Context, Arguments, Body, Clause), where Clause is as it was written.
+Probabilistic clauses, and the rules that depend on them, go back to the caller
+as lpad(Role, Heads, Body, Where). Role is `theory` or `background`.
+*/
+
+%!  load_items(+Task, +Items:list, -Clauses:list) is det.
+
+load_items(Task, Items, Clauses) :-
+    record_declared(Task, Items),
+    sort_items(Items, Task, Pairs, Annotated),
+    group_entries(Task, Pairs, Groups),
+    forall(member(item(directive, Directive, _), Items), apply_declaration(Directive, Task)),
+    forall(member(Predicate-_, Groups), register_predicate(Task, Predicate)),
+    saved_theory_files(Items, Saved),
+    lpad_clauses(Annotated, Saved, Written),
+    register_models(Task, Groups),
+    mark_labels(Task, Groups),
+    forall(( member(_-lpad(background, Heads, _, _), Written), head_predicate(Task, Heads, Predicate) ),
+           register_predicate(Task, Predicate)),
+    record_calls(Task, Groups, Written),
+    lift_uncertain_rules(Task, Saved, Written, Groups, Certain, Clauses),
+    store_groups(Task, Certain, Clauses).
+
+sort_items([], _, [], []).
+sort_items([Item|Items], Task, Pairs, Annotated) :-
+    Item = item(Section, Term, Where),
+    (   Section == directive
+    ->  sort_items(Items, Task, Pairs, Annotated)
+    ;   ( Section == in ; is_annotated(Term) )
+    ->  Annotated = [Item|Rest],
+        sort_items(Items, Task, Pairs, Rest)
+    ;   clause_head_body(Term, Head, Body),
+        check_head(Head, Where),
+        goal_predicate(Task, Head, Predicate, Arguments),
+        (   Section = model(Model) -> Place = model ; Place = Section ),
+        (   Body == true
+        ->  Entry = fact(Model, Arguments, Where)
+        ;   ( Place == plain -> View = keyed ; View = model ),
+            Entry = rule(context(Task, Model, View, Where), Arguments, Body, Term)
+        ),
+        Pairs = [(Place-Predicate)-Entry|Rest],
+        sort_items(Items, Task, Rest, Annotated)
+    ).
+
+% Groups has one Predicate-Entries pair for each predicate, with the keys taken off.
+group_entries(Task, Pairs, Groups) :-
+    keysort(Pairs, Sorted),
+    group_pairs_by_key(Sorted, ByPlace),
+    pairs_keys(ByPlace, Places),
+    mark_keyed(Task, Places),
+    maplist(take_off_keys(Task), ByPlace, Unkeyed),
+    keysort(Unkeyed, ByPredicate),
+    group_pairs_by_key(ByPredicate, Nested),
+    maplist(join_entries, Nested, Groups).
+
+take_off_keys(Task, (Place-(Name/Arity))-Entries, Predicate-Unkeyed) :-
+    Shorter is Arity - 1,
+    (   Place == plain, has_property(Task, Name/Shorter, keyed)
+    ->  Predicate = Name/Shorter,
+        maplist(take_off_key, Entries, Unkeyed),
+        set_property(Task, Predicate, per_model)
+    ;   Predicate = Name/Arity,
+        Unkeyed = Entries,
+        (   Place == model -> Property = per_model ; Property = Place ),
+        set_property(Task, Predicate, Property)
+    ).
+
+take_off_key(fact(_, [Model|Arguments], Where), fact(Model, Arguments, Where)).
+take_off_key(rule(Context, [Model|Arguments], Body, Clause), rule(Context, Arguments, Body, Clause)) :-
+    arg(2, Context, Model).
+
+join_entries(Predicate-Lists, Predicate-Entries) :-
+    (   Lists = [Entries] -> true ; append(Lists, Entries) ).
+
+apply_declaration(goal(_), _).
+apply_declaration(model(Name), Task) :-
+    add_model(Task, Name).
+apply_declaration(dynamic(Name/Arity), Task) :-
+    declared_predicate(Task, Name/Arity, Predicate),
+    register_predicate(Task, Predicate).
+apply_declaration(table(Name/Arity), Task) :-
+    declared_predicate(Task, Name/Arity, Predicate),
+    set_property(Task, Predicate, table_requested).
+
+declared_predicate(Task, Name/Arity, Predicate) :-
+    Shorter is Arity - 1,
+    (   has_property(Task, Name/Shorter, keyed) -> Predicate = Name/Shorter ; Predicate = Name/Arity ).
+
+% A saved theory among the files replaces the others' initial theory.
+lpad_clauses(Annotated, Saved, Clauses) :-
+    exclude(is_replaced(Saved), Annotated, Kept),
+    maplist(lpad_item, Kept, Clauses).
+
+is_replaced([File|Files], item(in, _, at(Own, _))) :-
+    \+ memberchk(Own, [File|Files]).
+
+lpad_item(item(Section, Term, Where), Section-lpad(Role, Heads, Body, Where)) :-
+    (   Section = model(_)
+    ->  input_error(Where, "a mega-example holds only certain facts; probabilistic clauses \c
+                            belong in the theory or the background", [])
+    ;   Section == bg
+    ->  Role = background
+    ;   Role = theory
+    ),
+    lpad_clause(Term, Where, Heads, Body).
+
+register_models(Task, Groups) :-
+    (   has_property(Task, int/1, plain), \+ has_property(Task, int/1, modeb),
+        ( has(Task, model(_, _)) ; has_property(Task, _, keyed) )
+    ->  set_property(Task, int/1, lists_models)
+    ;   forall(( member(Predicate-Entries, Groups),
+                 has_property(Task, Predicate, keyed),
+                 member(fact(Model, _, _), Entries),
+                 ground(Model)
+               ),
+               add_model(Task, Model))
+    ),
+    % An undeclared predicate is keyed if the theory calls it with one argument less.
+    forall(( member(Predicate-[fact(_, [Key|_], _)|_], Groups),
+             has_property(Task, Predicate, plain),
+             ground(Key), once(has(Task, model(_, Key)))
+           ),
+           set_property(Task, Predicate, maybe_keyed)).
+
+mark_labels(Task, Groups) :-
+    forall(( (   member(Property, [output, modeh]), has_property(Task, Name/Arity, Property)
+             ;   \+ has_property(Task, _, output), \+ has_property(Task, _, modeh),
+                 member((neg(Name)/Arity)-_, Groups)
+             ),
+             member(Signed, [Name, neg(Name)])
+           ),
+           (   register_predicate(Task, Signed/Arity),
+               set_property(Task, Signed/Arity, label)
+           )).
+
+head_predicate(Task, Heads, Predicate) :-
+    member(Atom-_, Heads),
+    goal_predicate(Task, Atom, Predicate, _).
+
+record_calls(Task, Groups, Written) :-
+    findall(calls(Caller, Callee),
+            (   (   member(Caller-Entries, Groups),
+                    member(rule(Context, _, Body, _), Entries)
+                ;   member(_-lpad(background, Heads, Body, Where), Written),
+                    head_predicate(Task, Heads, Caller),
+                    Context = context(Task, _, model, Where)
+                ),
+                body_predicate(Context, Body, Callee)
+            ),
+            Calls),
+    sort(Calls, Distinct),
+    maplist(remember(Task), Distinct).
+
+% A rule that depends on a probabilistic clause is itself uncertain, and leaves the store.
+lift_uncertain_rules(Task, Saved, Written, Groups, Certain, Clauses) :-
+    findall(Predicate,
+            ( member(bg-lpad(_, Heads, _, _), Written), head_predicate(Task, Heads, Predicate) ),
+            BackgroundHeads),
+    dependants(Task, BackgroundHeads, Background),
+    forall(member(Predicate, Background), set_property(Task, Predicate, uncertain)),
+    findall(Predicate, visible_theory_head(Task, Written, Predicate), TheoryHeads),
+    dependants(Task, TheoryHeads, Dependants),
+    (   Saved == [] -> Role = theory ; Role = background ),
+    maplist(lift_group(Task, Dependants-Role), Groups, Certain, Lifted),
+    findall(Clause, member(_-Clause, Written), Own),
+    append(Lifted, Rules),
+    append(Own, Rules, Unordered),
+    in_written_order(Unordered, Clauses).
+
+% In a learning task the rules are background knowledge, which sees the examples of a
+% target and not the initial theory.
+visible_theory_head(Task, Written, Predicate) :-
+    member(Section-lpad(theory, Heads, _, _), Written),
+    \+ ( Section == in, has(Task, has_targets) ),
+    head_predicate(Task, Heads, Predicate).
+visible_theory_head(Task, [_|_], unknown) :-
+    \+ has(Task, has_targets).
+
+lift_group(Task, Dependants-TheoryRole, Predicate-Entries, Predicate-Kept, Lifted) :-
+    (   (   has_property(Task, Predicate, uncertain)
+        ->  Role = background
+        ;   \+ has_property(Task, Predicate, per_model),
+            has(Task, calls(Predicate, Callee)), memberchk(Callee, Dependants)
+        ->  Role = TheoryRole
+        )
+    ->  partition(is_rule, Entries, Rules, Kept),
+        maplist(lifted_rule(Role), Rules, Lifted)
+    ;   Kept = Entries, Lifted = []
+    ).
+
+is_rule(rule(_, _, _, _)).
+
+lifted_rule(Role, rule(Context, Arguments, Body, Clause), lpad(Role, [Head-certain], Body, Where)) :-
+    Context = context(_, Model, _, Where),
+    clause_head_body(Clause, Head, _),
+    (   var(Model), resolve(Context, Head, _, _, Own, _), Own == Arguments
+    ->  true
+    ;   input_error(Where, "a rule that depends on probabilistic clauses cannot name a \c
+                            mega-example; move it to the background", [])
+    ).
+
+in_written_order(Clauses, Ordered) :-
+    findall(File, member(lpad(_, _, _, at(File, _)), Clauses), All),
+    list_to_set(All, Files),
+    maplist(clauses_of_file(Clauses), Files, Lists),
+    append(Lists, Ordered).
+
+clauses_of_file(Clauses, File, Ordered) :-
+    include(is_in_file(File), Clauses, Own),
+    sort(4, @=<, Own, Ordered).
+
+is_in_file(File, lpad(_, _, _, at(File, _))).
+
+store_groups(Task, Groups, Clauses) :-
+    findall(Predicate-[],
+            (   has(Task, layer(Name, Arity, top, _)), Predicate = Name/Arity,
+                \+ memberchk(Predicate-_, Groups)
+            ),
+            Empty),
+    append(Groups, Empty, All),
+    forall(member(Predicate-Entries, All),
+           (   findall(Rule, possible_rule(Task, Clauses, Predicate, Rule), Possible),
+               store_predicate(Task, Predicate, Entries, Possible)
+           )).
+
+% Saturation and the clause search take probabilistic background knowledge as true.
+possible_rule(Task, Clauses, Predicate, rule(context(Task, _, model, Where), Arguments, Body, _)) :-
+    has_property(Task, Predicate, uncertain),
+    member(lpad(background, Heads, Body, Where), Clauses),
+    member(Atom-_, Heads),
+    goal_predicate(Task, Atom, Predicate, Arguments).
