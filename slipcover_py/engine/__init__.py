@@ -1,0 +1,1 @@
+"""SWI-Prolog, embedded. The only importer of janus; its errors become ours here."""

@@ -1,0 +1,191 @@
+"""A loaded task: its mega-examples in Prolog, and what it declares."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from slipcover_py.configuration import Assignment, assign, file_defaults, note_skipped
+from slipcover_py.engine.decoding import (
+    decode_bias,
+    decode_clause,
+    decode_place,
+    decode_settings,
+    decode_terms,
+)
+from slipcover_py.engine.examples import Examples
+from slipcover_py.engine.prolog import request
+from slipcover_py.engine.sources import Sources
+from slipcover_py.errors import InputError, Place
+from slipcover_py.logic.clauses import Clause
+from slipcover_py.logic.terms import Predicate, Term
+from slipcover_py.logic.writing import write_term
+from slipcover_py.monitor import overtime, phase, warn
+from slipcover_py.settings import Settings
+
+_IDS_PER_SET = 2**32
+
+
+class Fold(NamedTuple):
+    models: tuple[str, ...]
+    place: Place | None
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """All that it takes to load a task, here or in another process."""
+
+    files: tuple[str, ...]
+    sources: Sources
+    trusted: bool = False
+    limits: Settings = Settings()  # noqa: RUF009 - frozen
+
+
+class Database:
+    """Use it in a `with` block, or close it: the facts live in Prolog until then."""
+
+    def __init__(self, recipe: Recipe) -> None:
+        self.recipe = recipe
+        self.caches: dict[object, Any] = {}  # for the layers above, freed with the task
+        self._module: str | None = request("open", recipe.trusted)
+        try:
+            self.set_limits(recipe.limits)
+            with phase("loading"):
+                self._describe(*self.ask("load", recipe.sources.rewound(), list(recipe.files)))
+            self._relay_notes()
+        except BaseException:
+            self.close()
+            raise
+
+    def _describe(self, description: dict[str, Any], clauses: list[Any]) -> None:
+        self.models: list[str] = description["models"]
+        self.targets = {
+            Predicate(*name): decode_place(place) for name, place in description["targets"]
+        }
+        self.open_predicates = {Predicate(*name) for name in description["inputs"]}
+        self.bias = decode_bias(description)
+        self.folds: dict[str, Fold] = {}
+        for name, models, place in description["folds"]:
+            earlier = self.folds.get(name, Fold((), decode_place(place)))
+            self.folds[name] = earlier._replace(models=(*earlier.models, *models))
+        written = [decode_clause(*clause) for clause in clauses]
+        self.theory = tuple(clause for clause in written if not clause.is_background)
+        self.background = tuple(clause for clause in written if clause.is_background)
+        self.defaults = file_defaults(description["cplint_header"], description["has_negatives"])
+        self.assignments = decode_settings(description["settings"])
+        assign(self.defaults, self.assignments)  # a wrong setting is an error of the file
+        note_skipped(self.assignments)
+        self._model_weights: dict[int, float] = dict(description["weights"])
+        self._examples: dict[tuple[Predicate, int | None], Examples] = {}
+
+    def ask(self, name: str, *arguments: object) -> Any:
+        if self._module is None:
+            raise InputError("this task has been closed")
+        return request(name, self._module, *arguments)
+
+    def close(self) -> None:
+        if self._module is not None:
+            with overtime():
+                self.ask("close")
+            self._module = None
+            self.caches.clear()
+
+    def __enter__(self) -> Database:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def set_limits(self, settings: Settings) -> None:
+        self.ask("limit", settings.max_inferences, settings.max_memory * 2**20)
+
+    def _relay_notes(self) -> None:
+        for place, text in self.ask("notes"):
+            warn(text, decode_place(place))
+
+    @property
+    def start(self) -> Place:
+        """Where to point when the task as a whole is at fault."""
+        return Place(self.recipe.files[0], 1)
+
+    def models_of(self, folds: Iterable[str] | None) -> list[int]:
+        """The numbers of the folds' mega-examples, or of all."""
+        if folds is None:
+            return list(range(len(self.models)))
+        numbers = {model: number for number, model in enumerate(self.models)}
+        selected = set()
+        for name in folds:
+            fold = self._fold(name)
+            for model in fold.models:
+                if model not in numbers:
+                    raise InputError(
+                        f"the fold {name} names the model {model}, which does not exist", fold.place
+                    )
+                selected.add(numbers[model])
+        return sorted(selected)
+
+    def _fold(self, name: str) -> Fold:
+        if name in self.folds:
+            return self.folds[name]
+        if not self.folds:
+            raise InputError(f"there is no fold {name}: the task declares none", self.start)
+        nearest = difflib.get_close_matches(name, self.folds, n=1, cutoff=0)[0]
+        message = f"there is no fold {name}; the folds are {', '.join(self.folds)}"
+        raise InputError(message, self.folds[nearest].place or self.start)
+
+    def examples(
+        self, predicates: Iterable[Predicate], models: Sequence[int], negatives: str, most: int
+    ) -> Examples:
+        """Past `most` closed-world atoms of a predicate, its negatives are a weighted sample."""
+        limit = None if negatives == "given" else most
+        everything = Examples.joined(
+            [self._all_examples(predicate, limit) for predicate in predicates]
+        )
+        return everything[np.isin(everything.models, models)]
+
+    def _all_examples(self, predicate: Predicate, limit: int | None) -> Examples:
+        if (predicate, limit) not in self._examples:
+            # An attempt that was interrupted has used up its ids.
+            self.caches["example sets"] = number = self.caches.get("example sets", -1) + 1
+            text = f"({predicate.name})/{predicate.arity}"
+            with phase("loading"):
+                runs = self.ask("examples", text, limit, number * _IDS_PER_SET)
+            self._examples[predicate, limit] = Examples.from_runs(runs, number * _IDS_PER_SET)
+            self._relay_notes()
+        return self._examples[predicate, limit]
+
+    def weighted_for_training(self, examples: Examples) -> Examples:
+        """In a model with prob(W), each example weighs W x models / its number of examples."""
+        if not self._model_weights:
+            return examples
+        sizes = np.bincount(examples.models, minlength=len(self.models))
+        factors = np.ones(len(self.models))
+        for model, weight in self._model_weights.items():
+            factors[model] = weight * np.count_nonzero(sizes) / max(sizes[model], 1)
+        return examples.reweighted(factors[examples.models])
+
+    def conceal(self, examples: Examples) -> None:
+        """Until the next call, no proof can read the labels of these examples."""
+        self.caches.pop("labels", None)
+        self.ask("conceal", examples.ids.tolist())
+
+    def atoms(self, examples: Examples) -> tuple[Term, ...]:
+        return decode_terms(self.ask("example_atoms", examples.ids.tolist()))
+
+    def atom_texts(self, examples: Examples) -> list[str]:
+        return [write_term(atom) for atom in self.atoms(examples)]
+
+
+def read_theory(file: str, sources: Sources) -> tuple[tuple[Clause, ...], tuple[Assignment, ...]]:
+    """The clauses of a theory file, and the settings that it records."""
+    module = request("open", False)
+    try:
+        settings, clauses = request("read_theory", module, sources, file)
+    finally:
+        with overtime():
+            request("close", module)
+    return tuple(decode_clause(*clause) for clause in clauses), decode_settings(settings)

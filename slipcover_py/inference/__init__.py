@@ -1,0 +1,1 @@
+"""From explanations to probabilities, through counts or through BDDs."""

@@ -1,0 +1,1 @@
+"""Terms, clauses, modes and theories: immutable values that know no engine."""
