@@ -1,0 +1,1 @@
+"""EMBLEM, and the searches over clauses and theories."""

@@ -1,0 +1,244 @@
+"""SLIPCOVER's search in the space of clauses, as published: each clause is scored alone."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from slipcover_py.arrays import Floats, Ints
+from slipcover_py.inference.areas import pr_curve
+from slipcover_py.learning import noisy_or
+from slipcover_py.learning.beam_search import Step, beam_search
+from slipcover_py.learning.coverage.counts import counter_for
+from slipcover_py.learning.problem import Problem
+from slipcover_py.learning.scoring import Residual, Trials, try_refinements
+from slipcover_py.learning.space.beams import Beam, initial_beams
+from slipcover_py.learning.space.refinement import Candidate, ClauseSpace
+from slipcover_py.logic.clauses import Clause
+from slipcover_py.logic.modes import Mode
+from slipcover_py.logic.terms import Predicate, predicate_of, variables_of
+from slipcover_py.monitor import Stopped, progress
+
+
+class Column(NamedTuple):
+    """What one head of a clause does to the examples of its predicate, by facts alone."""
+
+    head: int
+    predicate: Predicate
+    positives: Ints  # which of the predicate's positive search examples it covers
+    counts: Floats
+    cost: float
+
+
+@dataclass
+class Proposal:
+    score: float
+    columns: list[Column]
+    source: tuple[ClauseSpace, Candidate, list[float]] | Clause
+
+    @property
+    def clause(self) -> Clause:
+        """Built on demand: most proposals are turned down by their columns alone."""
+        if not isinstance(self.source, Clause):
+            space, candidate, probabilities = self.source
+            clause = space.clause(candidate, probabilities)
+            self.source = Clause(clause.heads, clause.body)
+        return self.source
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return Proposal, (self.score, self.columns, self.clause)
+
+
+class ClauseLists(NamedTuple):
+    """TC and BC, best first."""
+
+    target: list[Proposal]
+    background: list[Proposal]
+
+
+def search_clauses(problem: Problem, mode: Mode) -> list[ClauseLists]:
+    """The promising clauses of each head of a mode. If the run is stopped, those found so far."""
+    searches: list[_Search] = []
+    with suppress(Stopped):
+        for beam in initial_beams(problem, mode):
+            progress(f"searching clauses for {', '.join(map(str, beam.predicates))}")
+            searches.append(search := _Search(problem, beam))
+            beam_search(search.space, search)
+            if not any(search.lists.values()):  # nothing can be added to the head
+                search.next_beam(
+                    Step(search.space, [search.space.unchanged(search.space.root)], set())
+                )
+    return [ClauseLists(search.lists[True], search.lists[False]) for search in searches]
+
+
+def best_proposals(proposals: Sequence[Proposal], most: int) -> list[Proposal]:
+    return sorted(proposals, key=lambda proposal: -proposal.score)[:most]
+
+
+class _Search:
+    def __init__(self, problem: Problem, beam: Beam) -> None:
+        self.space = ClauseSpace(problem, beam)
+        self.lists: dict[bool, list[Proposal]] = {True: [], False: []}  # TC and BC
+        self._problem, self._settings = problem, problem.settings
+        self._limits = {
+            True: self._settings.target_clauses,
+            False: self._settings.background_clauses,
+        }
+        self._predicates = [predicate_of(atom) for atom in beam.atoms]
+        self._examples = {
+            predicate: problem.search_examples(predicate) for predicate in beam.predicates
+        }
+        self._residuals, self._positions = [], []
+        for atom, predicate in zip(beam.atoms, self._predicates, strict=True):
+            counter = counter_for(
+                problem, self.space, atom, self._examples[predicate], self._settings.semantics
+            )
+            own = counter.groundings.examples
+            hits = np.flatnonzero(own.is_positive)
+            costs = own.weights * ~own.is_positive
+            self._residuals.append(
+                Residual(
+                    counter,
+                    hits,
+                    own.weights[hits],
+                    np.zeros(len(hits)),
+                    costs,
+                    self._settings.logzero,
+                )
+            )
+            self._positions.append(
+                (np.cumsum(self._examples[predicate].is_positive) - 1)[
+                    counter.groundings.rows[hits]
+                ]
+            )
+        self._head_variables = [{v.number for v in variables_of(atom)} for atom in beam.atoms]
+        # A body may call these with an argument unbound.
+        modes = problem.database.bias.body_modes
+        self._enumerated = {
+            m.predicate for m in modes if any(p.marker == "-" for p in m.placemarkers)
+        }
+
+    def next_beam(self, step: Step) -> list[Candidate]:
+        trials = [
+            try_refinements(step.groups, residual, head)
+            for head, residual in enumerate(self._residuals)
+        ]
+        probabilities = np.array(
+            [noisy_or.probability(own.weights.astype(float)) for own in trials]
+        )
+        if len(trials) > 1:  # the heads of a disjunction share one unit of probability
+            probabilities /= np.maximum(probabilities.sum(axis=0) + 1e-6, 1)
+        scores = self._log_likelihoods(step, trials, probabilities)
+        fitted = np.flatnonzero(probabilities.any(axis=0))
+        if self._settings.score == "aucpr":
+            for number, clause in Step(self.space, step.groups, set()).best_first(scores, fitted):
+                scores[number] = self._area(clause, probabilities[:, number])
+        beam: list[Candidate] = []
+        floors = {kind: self._floor(kind) for kind in self._kinds(step)}
+        found: dict[bool, list[Proposal]] = {kind: [] for kind in floors}
+        for number, clause in step.best_first(scores, fitted):
+            score, kind = float(scores[number]), self._is_target(clause.heads)
+            is_wanted = {
+                own: score > floors[own] and len(found[own]) < self._limits[own] for own in floors
+            }
+            if len(beam) < self._settings.beam_size:
+                beam.append(clause)
+            elif not any(is_wanted.values()):
+                break
+            if is_wanted[kind] and self._is_admissible(clause, kind):
+                source = (
+                    self.space,
+                    clause,
+                    [float(probabilities[head, number]) for head in clause.heads],
+                )
+                found[kind].append(Proposal(score, self._columns(clause, trials, number), source))
+        for kind, proposals in found.items():
+            self.lists[kind] = best_proposals(self.lists[kind] + proposals, self._limits[kind])
+        return beam
+
+    def _log_likelihoods(self, step: Step, trials: list[Trials], probabilities: Floats) -> Floats:
+        """On the examples of the head's predicates, where each uncovered positive costs logzero."""
+        uncovered = {
+            p: self._settings.logzero * own.weights[own.is_positive].sum()
+            for p, own in self._examples.items()
+        }
+        by_group = [
+            sum(uncovered[p] for p in dict.fromkeys(self._predicates[h] for h in g.rest.heads))
+            for g in step.groups
+        ]
+        scores: Floats = np.repeat(by_group, step.sizes)
+        for own, residual, row in zip(trials, self._residuals, probabilities, strict=True):
+            scores += own.gains(residual, -np.log1p(-row).astype(np.float32))
+        return scores
+
+    def _area(self, clause: Candidate, probabilities: Floats) -> float:
+        parts = [self._residuals[head].counter for head in clause.heads]
+        strengths = [
+            -np.log1p(-probabilities[h]) * c.counts(clause.components)
+            for h, c in zip(clause.heads, parts, strict=True)
+        ]
+        examples = [counter.groundings.examples for counter in parts]
+        labels, weights = (
+            np.concatenate([getattr(e, name) for e in examples])
+            for name in ("is_positive", "weights")
+        )
+        return pr_curve(np.concatenate(strengths), labels, weights).area
+
+    def _kinds(self, step: Step) -> set[bool]:
+        return {self._is_target(heads) for heads in {group.rest.heads for group in step.groups}}
+
+    def _is_target(self, heads: Sequence[int]) -> bool:
+        return any(self._predicates[head] in self._problem.database.targets for head in heads)
+
+    def _floor(self, kind: bool) -> float:
+        proposals = self.lists[kind]
+        return (
+            proposals[-1].score if proposals and len(proposals) >= self._limits[kind] else -np.inf
+        )
+
+    def _is_admissible(self, clause: Candidate, is_target: bool) -> bool:
+        """Range restriction, except for the variables that the example itself binds."""
+        is_test = self.space.vocabulary.is_test
+        unbound = set().union(*[self._head_variables[head] for head in clause.heads])
+        if (
+            is_target
+            and len(clause.heads) == 1
+            and self._predicates[clause.heads[0]] not in self._enumerated
+        ):
+            return True
+        unbound -= {
+            v
+            for c in clause.components
+            for literal in c.body.literals
+            if not is_test(literal)
+            for v in literal[1]
+        }
+        return not unbound or (
+            is_target
+            and all(
+                unbound <= self._head_variables[h] and self._predicates[h] not in self._enumerated
+                for h in clause.heads
+            )
+        )
+
+    def _columns(self, clause: Candidate, trials: list[Trials], number: int) -> list[Column]:
+        columns = []
+        for position, head in enumerate(clause.heads):
+            if self._predicates[head] in self._problem.database.targets:
+                own = trials[head]
+                entries = slice(own.starts[number], own.starts[number + 1])
+                positives = self._positions[head][own.hits[entries]]
+                columns.append(
+                    Column(
+                        position,
+                        self._predicates[head],
+                        positives,
+                        own.counts[entries].copy(),
+                        float(own.costs[number]),
+                    )
+                )
+        return columns

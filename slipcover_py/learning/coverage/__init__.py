@@ -1,0 +1,1 @@
+"""Counting the groundings of many candidate clauses at once."""

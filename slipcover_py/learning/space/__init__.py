@@ -1,0 +1,1 @@
+"""The space of clauses: bottom clauses, and the refinements that they allow."""
