@@ -1,0 +1,1 @@
+"""Generated tasks, the demo, and the settings of the public benchmarks."""

@@ -1,0 +1,151 @@
+"""Scoring a theory, and cross-validating a learner."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from statistics import fmean
+from typing import NamedTuple
+
+from slipcover_py.api.learning import clauses_to_use
+from slipcover_py.api.running import Progress, running
+from slipcover_py.api.task import (
+    FoldNames,
+    SettingValues,
+    Task,
+    fold_names,
+    problem_of,
+    search_settings,
+    settings_for,
+)
+from slipcover_py.api.theory import Theory, theory_under
+from slipcover_py.checking.bias import warn_of_unused_modes
+from slipcover_py.checking.leaks import warn_of_class_leaks
+from slipcover_py.errors import InputError
+from slipcover_py.evaluation import cross_validation
+from slipcover_py.evaluation.cross_validation import FoldOutcome
+from slipcover_py.evaluation.folds import choose_folds
+from slipcover_py.evaluation.scores import Score, Tested, score_theory
+from slipcover_py.learning.learner import check_algorithm
+from slipcover_py.monitor import Stopped, overtime, warn
+
+
+class ScoredExample(NamedTuple):
+    model: str
+    atom: str
+    label: bool
+    probability: float
+
+
+@dataclass(frozen=True)
+class FoldResult:
+    name: str
+    theory: Theory
+    score: Score
+    seconds: float  # of learning
+    _outcome: FoldOutcome = field(repr=False, compare=False)
+
+    def figures(self) -> dict[str, float | None]:
+        return {"clause_count": len(self.theory), "seconds": self.seconds, **self.score.as_dict()}
+
+
+@dataclass(frozen=True)
+class CrossValidation:
+    folds: tuple[FoldResult, ...]
+    seconds: float
+    stopped: str | None
+
+    @property
+    def mean(self) -> dict[str, float | None]:
+        """Each of the folds' figures, over the folds that have it."""
+        rows = [fold.figures() for fold in self.folds]
+        columns = {
+            name: [value for row in rows if (value := row[name]) is not None] for name in rows[0]
+        }
+        return {name: fmean(values) if values else None for name, values in columns.items()}
+
+
+def score(
+    task: Task,
+    theory: Theory | None = None,
+    *,
+    test: FoldNames | None = None,
+    settings: SettingValues | None = None,
+    time_limit: float | None = None,
+) -> Score:
+    """Scores `theory`, or the task's own, on the folds `test` or on every mega-example."""
+    return evaluate(task, theory, test, settings, time_limit).score
+
+
+def evaluate(
+    task: Task,
+    theory: Theory | None,
+    test: FoldNames | None,
+    settings: SettingValues | None,
+    time_limit: float | None,
+) -> Tested:
+    problem = problem_of(task, test, settings_for(task, theory, settings))
+    database, own = problem.database, problem.settings
+    clauses = clauses_to_use(task, theory)
+    with running(problem, time_limit):
+        examples = database.examples(
+            database.targets, problem.split.models, own.test_negatives, own.max_negatives
+        )
+        if not len(examples):
+            raise InputError("there is no example to test on", database.start)
+        warn_of_class_leaks(database, clauses, examples)
+        tested = score_theory(database, clauses, examples, own)
+    if tested.score.auc_roc is None:
+        warn("the examples all have one label, so the areas are undefined")
+    return tested
+
+
+def scored_examples(task: Task, tested: Tested) -> list[ScoredExample]:
+    examples, database = tested.examples, task._database
+    models = [database.models[model] for model in examples.models]
+    rows = zip(
+        models,
+        database.atom_texts(examples),
+        examples.is_positive.tolist(),
+        tested.probabilities.tolist(),
+        strict=True,
+    )
+    return [ScoredExample(*row) for row in rows]
+
+
+def cross_validate(
+    task: Task,
+    *,
+    folds: FoldNames | None = None,
+    k: int | None = None,
+    preset: str | None = None,
+    algorithm: str = "slipcover",
+    seed: int | None = None,
+    settings: SettingValues | None = None,
+    time_limit: float | None = None,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> CrossValidation:
+    """Learns and scores on the named `folds`, on `k` drawn ones, or on the task's own."""
+    check_algorithm(algorithm)
+    problem = problem_of(task, None, search_settings(task, preset, settings), seed)
+    with running(problem, time_limit, progress, jobs, scheduler) as run:
+        run.problem.require_positives()
+        warn_of_unused_modes(problem.database)
+        outcomes = cross_validation.cross_validate(
+            run.problem, choose_folds(run.problem, fold_names(folds), k), algorithm
+        )
+        if not outcomes:
+            raise Stopped
+        with overtime():
+            clauses = [clause for outcome in outcomes for clause in outcome.learned.clauses]
+            warn_of_class_leaks(problem.database, clauses, run.problem.examples)
+        result = CrossValidation(tuple(map(fold_result, outcomes)), run.seconds, run.stopped)
+    if one_sided := [fold.name for fold in result.folds if fold.score.auc_roc is None]:
+        warn(f"the mean areas leave out the folds with only one label: {', '.join(one_sided)}")
+    return result
+
+
+def fold_result(outcome: FoldOutcome) -> FoldResult:
+    theory = theory_under(outcome.learned.clauses, outcome.learned.settings)
+    return FoldResult(outcome.fold.name, theory, outcome.score, outcome.seconds, outcome)

@@ -1,0 +1,26 @@
+"""The names that `slipcover_py` offers. A name that has been released stays."""
+
+from slipcover_py.api.evaluation import CrossValidation, FoldResult, cross_validate, score
+from slipcover_py.api.learning import FitResult, LearnResult, fit, learn
+from slipcover_py.api.task import Task
+from slipcover_py.api.theory import Theory
+from slipcover_py.errors import InputError, LimitError, SetupError, SlipcoverError
+from slipcover_py.evaluation.scores import Score
+
+__all__ = [
+    "CrossValidation",
+    "FitResult",
+    "FoldResult",
+    "InputError",
+    "LearnResult",
+    "LimitError",
+    "Score",
+    "SetupError",
+    "SlipcoverError",
+    "Task",
+    "Theory",
+    "cross_validate",
+    "fit",
+    "learn",
+    "score",
+]

@@ -1,0 +1,89 @@
+"""What surrounds every long call: the time limit, Ctrl-C, progress and the workers."""
+
+from __future__ import annotations
+
+import math
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from threadpoolctl import threadpool_limits
+
+from slipcover_py.errors import InputError, LimitError
+from slipcover_py.learning.problem import Problem
+from slipcover_py.monitor import Monitor, Stopped, current, monitoring, warn
+
+Progress: TypeAlias = Callable[[str], None]
+
+
+@dataclass(frozen=True)
+class Run:
+    problem: Problem
+    monitor: Monitor
+    start: float
+
+    @property
+    def seconds(self) -> float:
+        return time.monotonic() - self.start
+
+    @property
+    def stopped(self) -> str | None:
+        if self.monitor.is_cancelled():
+            return "interrupted"
+        return "time_limit" if self.monitor.tally().was_cut_short else None
+
+
+@contextmanager
+def running(
+    problem: Problem,
+    time_limit: float | None = None,
+    progress: Progress | None = None,
+    jobs: int = 1,
+    scheduler: str | None = None,
+) -> Iterator[Run]:
+    """A search that is stopped returns its best. Work that has no best ends in an error."""
+    if time_limit is not None and not time_limit > 0:
+        raise InputError(f"the time limit must be above 0 seconds, not {time_limit}")
+    start, outer = time.monotonic(), current()
+    with _interruptions() as interrupted:
+        monitor = Monitor(
+            start + (time_limit or math.inf), interrupted.is_set, progress or outer.show_progress
+        )
+        try:
+            # The matrices are small, and sums split over threads would not repeat exactly.
+            with monitoring(monitor), threadpool_limits(1), problem.activated():
+                yield Run(problem, monitor, start)
+        except Stopped:
+            if interrupted.is_set():
+                raise KeyboardInterrupt from None
+            raise LimitError(
+                f"there was no result within the time limit of {time_limit:g} seconds"
+            ) from None
+        finally:
+            outer.absorb(monitor.tally())
+    for cause, count in monitor.skipped.most_common(5):
+        warn(f"skipped {count:,} candidate clause{'s' * (count > 1)}: {cause}")
+
+
+@contextmanager
+def _interruptions() -> Iterator[threading.Event]:
+    """The first Ctrl-C asks the work to stop. A second one does not wait for it."""
+    interrupted = threading.Event()
+    is_main = threading.current_thread() is threading.main_thread()
+    if not is_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        yield interrupted
+        return
+
+    def on_interrupt(*_: object) -> None:
+        interrupted.set()
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    signal.signal(signal.SIGINT, on_interrupt)
+    try:
+        yield interrupted
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -1,0 +1,98 @@
+"""A theory, as users hold it."""
+
+from __future__ import annotations
+
+import html
+import os
+from dataclasses import dataclass, field
+
+from slipcover_py.configuration import Assignment, assign, assignments
+from slipcover_py.engine.database import read_theory
+from slipcover_py.engine.sources import Sources
+from slipcover_py.formats.files import PathLike, write_atomically
+from slipcover_py.formats.theory_file import clause_lines, theory_text
+from slipcover_py.logic.clauses import Clause
+from slipcover_py.settings import Settings
+
+
+@dataclass(frozen=True, repr=False)
+class Theory:
+    """An LPAD. It belongs to no task, and can be compared, pickled and saved.
+
+    Get one from `learn`, `fit`, `Task.theory`, `Theory.load` or `Theory.from_text`.
+    """
+
+    _clauses: tuple[Clause, ...]
+    _recorded: tuple[Assignment, ...] = field(default=())
+
+    @staticmethod
+    def load(path: PathLike) -> Theory:
+        """Reads a saved theory, or any file of clauses in cplint's or ProbLog's syntax."""
+        return _read(os.fspath(path), Sources())
+
+    @staticmethod
+    def from_text(text: str) -> Theory:
+        sources = Sources()
+        sources.add("<theory>", text)
+        return _read("<theory>", sources)
+
+    def save(self, path: PathLike) -> None:
+        """Replaces the file whole, or not at all."""
+        recorded = {name: value for name, value, _ in self._recorded}
+        write_atomically(
+            path, theory_text(self._clauses, recorded.get("semantics"), recorded.get("depth"))
+        )
+
+    @property
+    def clauses(self) -> list[str]:
+        """Each clause as text, in cplint's syntax."""
+        return [str(clause) for clause in self._clauses]
+
+    @property
+    def semantics(self) -> str | None:
+        """`standard`, `approximate` or `shared`. None leaves it to the task."""
+        settings = assign(Settings(), self._recorded)
+        return settings.semantics if "semantics" in settings.stated else None
+
+    @property
+    def depth(self) -> int | None:
+        """The depth bound, if the theory has one of its own."""
+        return assign(Settings(), self._recorded).depth
+
+    def __len__(self) -> int:
+        return len(self._clauses)
+
+    def __str__(self) -> str:
+        return "\n".join(clause_lines(self._clauses))
+
+    def __repr__(self) -> str:
+        return f"<Theory of {len(self)} clauses>" + "".join(
+            f"\n  {clause}" for clause in self._clauses
+        )
+
+    def _repr_html_(self) -> str:
+        covered = any(clause.coverage for clause in self._clauses)
+        rows = ["<tr><th>clause</th>" + "<th>positives</th><th>negatives</th>" * covered + "</tr>"]
+        for clause in self._clauses:
+            counts = "".join(f"<td>{count}</td>" for count in clause.coverage or ())
+            code = f"<code>{html.escape(str(clause))}</code>"
+            rows.append(f'<tr><td style="text-align:left">{code}</td>{counts}</tr>')
+        # Jupyter would typeset what stands between two dollar signs.
+        return f'<table class="tex2jax_ignore mathjax_ignore">{"".join(rows)}</table>'
+
+
+def theory_under(
+    clauses: tuple[Clause, ...], settings: Settings, names: frozenset[str] | None = None
+) -> Theory:
+    """The clauses with the meaning that the settings give them, or with the `names` of it."""
+    meaning = {"semantics": settings.semantics, "depth": settings.depth}
+    return Theory(
+        clauses,
+        tuple(assignments({n: v for n, v in meaning.items() if names is None or n in names})),
+    )
+
+
+def _read(file: str, sources: Sources) -> Theory:
+    clauses, recorded = read_theory(file, sources)
+    settings = assign(Settings(), recorded)
+    return theory_under(clauses, settings, settings.stated)

@@ -1,0 +1,5 @@
+"""`check` and `doctor`."""
+
+from slipcover_py.cli.console import Commands
+
+COMMANDS: Commands = {}

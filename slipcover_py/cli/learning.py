@@ -1,0 +1,98 @@
+"""`learn` and `fit`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from slipcover_py.cli import options
+from slipcover_py.cli.console import Commands, finish, show, show_json, status
+
+if TYPE_CHECKING:
+    from slipcover_py.api.learning import FitResult, LearnResult
+
+
+def learn(
+    files: options.Files,
+    train: options.Train = None,
+    output: options.Output = None,
+    algorithm: options.Algorithm = "slipcover",
+    preset: options.Preset = None,
+    config: options.Config = None,
+    assignments: options.Set = None,
+    seed: options.Seed = None,
+    jobs: options.Jobs = 1,
+    scheduler: options.Scheduler = None,
+    time_limit: options.TimeLimit = None,
+    trust: options.Trust = False,
+    as_json: options.Json = False,
+) -> None:
+    """Learn a theory: its clauses and their probabilities."""
+    from slipcover_py.api.learning import learn
+
+    options.check_output(output, files)
+    result = learn(
+        options.open_task(files, config, assignments, trust, preset),
+        train=options.names(train),
+        preset=preset,
+        algorithm=algorithm,
+        seed=seed,
+        time_limit=time_limit,
+        jobs=jobs,
+        scheduler=scheduler,
+        progress=status.show,
+    )
+    _present(result, {"candidates": result.candidates, "skipped": result.skipped}, output, as_json)
+
+
+def fit(
+    files: options.Files,
+    theory: options.TheoryFile = None,
+    train: options.Train = None,
+    output: options.Output = None,
+    preset: options.Preset = None,
+    config: options.Config = None,
+    assignments: options.Set = None,
+    seed: options.Seed = None,
+    jobs: options.Jobs = 1,
+    scheduler: options.Scheduler = None,
+    time_limit: options.TimeLimit = None,
+    trust: options.Trust = False,
+    as_json: options.Json = False,
+) -> None:
+    """Fit the probabilities of a theory, with EMBLEM."""
+    from slipcover_py.api.learning import fit
+
+    options.check_output(output, files)
+    given = options.open_theory(theory)
+    task = options.open_task(files, config, assignments, trust, preset)
+    result = fit(
+        task,
+        given,
+        train=options.names(train),
+        seed=seed,
+        time_limit=time_limit,
+        progress=status.show,
+    )
+    _present(result, {"iterations": result.iterations}, output, as_json)
+
+
+def _present(
+    result: "LearnResult | FitResult", counts: dict[str, int], output: Path | None, as_json: bool
+) -> None:
+    theory = result.theory
+    if as_json:
+        meaning = {"semantics": theory.semantics, "depth": theory.depth}
+        figures = {"log_likelihood": result.log_likelihood, **counts, "seconds": result.seconds}
+        show_json({"clauses": theory.clauses, **meaning, **figures, "stopped": result.stopped})
+    else:
+        work = "".join(f", {count:,} {name}" for name, count in counts.items() if count)
+        show(
+            f"{theory}\n% {theory.semantics} semantics, depth {theory.depth or 'none'}; "
+            f"log likelihood {result.log_likelihood:.4f}{work}, {result.seconds:.2f} s".lstrip()
+        )
+    # After printing, so that a failed write does not lose the theory.
+    if output:
+        theory.save(output)
+    finish(result.stopped)
+
+
+COMMANDS: Commands = {"learn": learn, "fit": fit}

@@ -1,0 +1,94 @@
+"""The arguments that several commands share, and what is made of them."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from slipcover_py.cli.console import status
+from slipcover_py.errors import InputError
+
+if TYPE_CHECKING:
+    from slipcover_py.api.task import Task
+    from slipcover_py.api.theory import Theory
+
+Files = Annotated[
+    list[Path], Argument(metavar="FILE...", help="The files of the task.", show_default=False)
+]
+TheoryFile = Annotated[
+    Path | None,
+    Option("--theory", metavar="THEORY", help="A theory file. Default: the task's own theory."),
+]
+Train = Annotated[
+    str | None, Option(metavar="F,F", help="The folds to train on. Default: every mega-example.")
+]
+Output = Annotated[
+    Path | None, Option("--output", "-o", metavar="THEORY", help="Save the theory here.")
+]
+Algorithm = Annotated[str, Option(metavar="NAME", help="slipcover or slipcase.")]
+Preset = Annotated[
+    str | None,
+    Option(metavar="NAME", help="How to search: compact (the default), accurate or paper."),
+]
+Config = Annotated[Path | None, Option(metavar="TOML", help="A file of settings.")]
+Set = Annotated[
+    list[str] | None, Option("--set", metavar="NAME=VALUE", help="One setting. Repeatable.")
+]
+Seed = Annotated[int | None, Option(metavar="N", help="The seed of every random choice.")]
+Jobs = Annotated[int, Option(metavar="N", min=1, help="Local processes to work in.")]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="A Dask scheduler to work on.")]
+TimeLimit = Annotated[
+    float | None, Option(metavar="SECONDS", help="Stop then, with the best result so far.")
+]
+Trust = Annotated[bool, Option("--trust", help="Let the files call any Prolog predicate.")]
+Json = Annotated[bool, Option("--json", help="Print the result as JSON.")]
+
+
+def names(text: str | None) -> list[str] | None:
+    return None if text is None else [name.strip() for name in text.split(",")]
+
+
+def open_task(
+    files: Sequence[Path],
+    config: Path | None,
+    assignments: Sequence[str] | None,
+    trust: bool,
+    preset: str | None = None,
+) -> Task:
+    from slipcover_py.api.task import Task
+    from slipcover_py.configuration import check_preset
+    from slipcover_py.formats.config_file import read_config
+
+    if preset is not None:
+        check_preset(preset)
+    settings = read_config(config) if config else {}
+    for assignment in assignments or ():
+        name, equals, value = (part.strip() for part in assignment.partition("="))
+        if not equals:
+            raise InputError(f"--set takes NAME=VALUE, not {assignment!r}")
+        settings.pop(name, None)  # so that it comes after any other name for the same setting
+        settings[name] = value
+    status.show("loading")
+    return Task.from_files(*files, settings=settings, trust=trust)
+
+
+def open_theory(path: Path | None) -> Theory | None:
+    from slipcover_py.api.theory import Theory
+
+    return Theory.load(path) if path else None
+
+
+def check_output(path: Path | None, inputs: Sequence[Path]) -> None:
+    from slipcover_py.formats.files import check_writable
+
+    if path is None:
+        return
+    if path.is_file() and any(
+        source.exists() and os.path.samefile(path, source) for source in inputs
+    ):
+        raise InputError(f"cannot write {path}: it is one of the input files")
+    check_writable(path)

@@ -1,0 +1,77 @@
+"""Learning on all folds but one, and testing on that one, in turn."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from slipcover_py.arrays import Floats, Mask
+from slipcover_py.engine.examples import Examples
+from slipcover_py.evaluation.folds import Fold
+from slipcover_py.evaluation.scores import Score, score_theory
+from slipcover_py.learning.learner import Learned, learn_theory
+from slipcover_py.learning.problem import Problem
+from slipcover_py.monitor import Stopped, current, overtime, subtask
+
+
+@dataclass(frozen=True)
+class FoldOutcome:
+    """The arrays follow the order of `test_examples`."""
+
+    fold: Fold
+    learned: Learned
+    seconds: float  # of learning
+    score: Score
+    probabilities: Floats
+    is_positive: Mask
+    weights: Floats
+
+
+class _Job(NamedTuple):
+    fold: Fold
+    algorithm: str
+    share_of_time: float  # of what is left when it starts
+
+
+def cross_validate(problem: Problem, folds: Sequence[Fold], algorithm: str) -> list[FoldOutcome]:
+    """If the run is interrupted, the folds that have ended."""
+    at_once = problem.workers.count if problem.workers else 1
+    rounds = [-((number - len(folds)) // at_once) for number in range(len(folds))]
+    jobs = [_Job(fold, algorithm, 1 / left) for fold, left in zip(folds, rounds, strict=True)]
+    return [outcome for outcome in problem.map(_run_job, jobs) if outcome]
+
+
+def _run_job(problem: Problem, job: _Job) -> FoldOutcome | None:
+    if current().is_cancelled():
+        return None
+    with suppress(Stopped), subtask(f"fold {job.fold.name}", job.share_of_time):
+        return run_fold(replace(problem, workers=None), job.fold, job.algorithm)
+    return None
+
+
+def run_fold(problem: Problem, fold: Fold, algorithm: str) -> FoldOutcome:
+    training = replace(problem, split=fold.train)
+    with training.activated():
+        start = time.perf_counter()
+        learned = learn_theory(training, algorithm)
+        seconds = time.perf_counter() - start
+        with overtime(0.0 if current().is_cancelled() else float("inf")):
+            examples = test_examples(problem, fold)
+            _, probabilities, score = score_theory(
+                problem.database, learned.clauses, examples, learned.settings
+            )
+    return FoldOutcome(
+        fold, learned, seconds, score, probabilities, examples.is_positive, examples.weights
+    )
+
+
+def test_examples(problem: Problem, fold: Fold) -> Examples:
+    database, settings = problem.database, problem.settings
+    if not fold.test_models:
+        return replace(problem, split=fold.train).held_out_examples()
+    return database.examples(
+        database.targets, fold.test_models, settings.test_negatives, settings.max_negatives
+    )
