@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from slipcover_py.errors import InputError
 from slipcover_py.learning.emblem import Fit
 from slipcover_py.learning.problem import Problem
+from slipcover_py.learning.slipcase import slipcase
 from slipcover_py.learning.slipcover import slipcover
 from slipcover_py.logic.clauses import Clause
 from slipcover_py.monitor import phase
@@ -21,7 +22,7 @@ class Learned:
     settings: Settings  # with the semantics and the depth that the clauses were fitted under
 
 
-ALGORITHMS: dict[str, Callable[[Problem], Fit]] = {"slipcover": slipcover}
+ALGORITHMS: dict[str, Callable[[Problem], Fit]] = {"slipcover": slipcover, "slipcase": slipcase}
 
 
 def check_algorithm(name: str) -> None:
