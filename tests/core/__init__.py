@@ -1,0 +1,1 @@
+"""The core against its specification: reading, inference, EMBLEM, SLIPCOVER and the commands."""

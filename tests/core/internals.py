@@ -1,0 +1,134 @@
+"""The one place where these tests reach below the public API, for what it does not show."""
+
+from contextlib import contextmanager
+
+import numpy as np
+
+from slipcover_py import Task
+from slipcover_py.api.task import problem_of, search_settings
+from slipcover_py.engine.proving import Prover
+from slipcover_py.inference.counting import CountEvidence
+from slipcover_py.inference.diagrams import DiagramEvidence
+from slipcover_py.inference.likelihood import explain_examples
+from slipcover_py.learning.coverage.counts import counter_for
+from slipcover_py.learning.space.beams import initial_beams
+from slipcover_py.learning.space.bottom import BottomClause
+from slipcover_py.learning.space.refinement import ClauseSpace, clause_refinements
+from slipcover_py.logic.terms import Compound, Var
+
+
+@contextmanager
+def opened(text, **settings):
+    with Task.from_text(text, settings=settings) as task:
+        problem = problem_of(task, None, search_settings(task, "paper", None))
+        with problem.activated():
+            yield problem
+
+
+def chosen_evidence(problem):
+    """The task's own theory, on the path that the learner picks."""
+    database = problem.database
+    return explain_examples(database, database.theory, problem.examples, problem.settings)
+
+
+def diagram_evidence(problem):
+    examples, settings = problem.examples, problem.settings
+    prover = Prover(problem.database, problem.database.theory, settings)
+    return DiagramEvidence(
+        prover, examples.ids.tolist(), examples.is_positive, examples.weights, settings.max_nodes
+    )
+
+
+def is_counted(evidence):
+    return isinstance(evidence, CountEvidence)
+
+
+def expected_counts(evidence):
+    """E[c1] and E[c0] + E[c1], by clause, tied values and head position."""
+    expectation = evidence.expectation(evidence.parameters.stated, 0.0)
+    return {
+        (clause, values[0] if values else (), position): (ones, total)
+        for clause, blocks in enumerate(evidence.parameters.blocks_by_clause())
+        for values, block in blocks
+        for position, (ones, total) in enumerate(
+            zip(expectation.ones[block], expectation.totals[block], strict=True)
+        )
+        if total > 0
+    }
+
+
+def forward_and_backward(evidence):
+    """For the only BDD, each inner node's parameter, F and B, from the root down."""
+    diagrams = evidence._diagrams
+    forest = diagrams.forest
+    log_true, log_false = diagrams._edge_logs(evidence.parameters.stated)
+    backward = forest.backward(log_true, log_false)
+    highs, lows = forest.forward(log_true, log_false, backward, np.ones(1))
+    through = (highs + lows) * np.exp(backward[forest.roots[0]])
+    nodes = [(forest.slots[n], np.exp(backward[n])) for n in range(len(backward) - 1, 1, -1)]
+    return [(np.exp(log_true[slot]), through[slot] / own, own) for slot, own in nodes]
+
+
+def plain(term):
+    """A term as nested tuples, with a variable as its name."""
+    if isinstance(term, Var):
+        return f"V{term.number}"
+    return (term.name, *map(plain, term.arguments)) if isinstance(term, Compound) else term
+
+
+def spaces(problem):
+    beams = [b for mode in problem.database.bias.head_modes for b in initial_beams(problem, mode)]
+    return [ClauseSpace(problem, beam) for beam in beams]
+
+
+def bottom_clauses(space):
+    """Each as its heads and its body."""
+    vocabulary = space.vocabulary
+    bottoms = [BottomClause(flat, len(space.head), vocabulary) for flat in space.beam.bottoms]
+    return [
+        (
+            [plain(atom) for atom in space.beam.atoms],
+            [plain(vocabulary.goal(literal[:2])) for literal in bottom.literals],
+        )
+        for bottom in bottoms
+    ]
+
+
+def heads_and_body(space, candidate):
+    clause = space.clause(candidate, [0.1] * len(candidate.heads))
+    return [plain(head.atom) for head in clause.heads], [plain(goal) for goal in clause.body]
+
+
+def refinements(space, candidate):
+    """Each refinement that the search would score, with its group and its place there."""
+    for group in clause_refinements(space, candidate):
+        for index in np.flatnonzero(group.is_allowed).tolist():
+            refined = space.refined(group, index)
+            if refined is not None and not space.is_banned(refined):
+                yield refined, group, index
+
+
+class SearchCounts:
+    """The groundings that the search counts for the first head atom of a space."""
+
+    def __init__(self, problem, space):
+        examples = problem.examples_of(space.beam.predicates[0])
+        semantics = problem.settings.semantics
+        self._counter = counter_for(problem, space, space.beam.atoms[0], examples, semantics)
+        own = self._counter.groundings.examples
+        self.examples = [
+            (model, plain(atom))
+            for model, atom in zip(own.models.tolist(), problem.database.atoms(own), strict=True)
+        ]
+
+    def of_clause(self, candidate):
+        return self._counter.counts(candidate.components).tolist()
+
+    def in_batch(self, group, index):
+        """As they are counted for all the refinements of a group at once."""
+        (counts,) = (
+            block.counts[row][block.key_of_example]
+            for block in self._counter.blocks(group.extensions)
+            for row in np.flatnonzero(block.members == index)
+        )
+        return (counts * self._counter.counts(group.rest.components)).tolist()
