@@ -1,26 +1,27 @@
 :- module(sc_explanation,
           [ explain_examples/5,         % +Task, +Clauses, +Options, +Queries, -Result
             explanation_graph/3,        % +World, +Roots, -Nodes
+            enter_world/5,              % +Program, +Options, !State, +Model, +Atoms
             encode_graph/3,             % +Nodes, -Flat, -Variables
             node_text/2                 % +Node, -Text
           ]).
 :- use_module(library(apply), [foldl/4, foldl/5, maplist/3, maplist/4]).
 :- use_module(library(lists), [append/3, member/2]).
 :- use_module(library(pairs), [pairs_keys/2, pairs_values/2]).
-:- use_module(bodies, [compile_body/5, forget_derivations/0, recorded_edge/2]).
+:- use_module(bodies, [compile_body/5]).
 :- use_module(database, [bounded/3, hide/1]).
+:- use_module(derivations, [forget_derivations/0, is_settled/1, recorded_edge/2]).
 :- use_module(program, [with_program/5]).
 :- use_module(store, [has/2]).
 :- use_module(terms, [encode_term/2, term_text/2]).
 
 /** <module> Explanations, in factored form
 
-The explanations of a query are an AND/OR graph. Its nodes are
+The explanations of a query are an AND/OR graph. Its nodes are those of
+derivations.pl, and
 
   | example(Depth, Atom) | the theory's clauses derive the example Atom   |
-  | all(Literals)        | several examples have their labels at once     |
-  | atom(Depth, Atom)    | the theory's clauses derive a body atom        |
-  | goal(Depth, Goal)    | a query, or the goal under a negation          |
+  | root(N, Goal, Proofs) | the N-th answer to a query, as any/2          |
 
 A graph crosses to Python as a flat list. Each node is its number of edges, and
 each edge its variable (-1 if certain), head position, number of literals and
@@ -59,9 +60,23 @@ graph_number(Seen, Graph, Number, New) :-
         New = [Graph]
     ).
 
-query_graph(Task, program(_, Labels, Bodies), Options, State, Query, [Flat, Variables, Names]) :-
+query_graph(Task, Program, Options, State, Query, [Flat, Variables, Names]) :-
     get_dict(depth, Options, Depth),
     query_root(Task, Depth, Query, Model, Root, Atoms),
+    enter_world(Program, Options, State, Model, Atoms),
+    arg(3, Program, Bodies),
+    bounded(Task, Bodies, explanation_graph(Task-Model, [Root], Nodes)),
+    encode_graph(Nodes, Flat, Variables),
+    (   get_dict(named, Options, @(true))
+    ->  pairs_keys(Nodes, Keys), maplist(node_text, Keys, Names)
+    ;   Names = []
+    ).
+
+%!  enter_world(+Program, +Options:dict, !State, +Model, +Atoms:list) is det.
+%   Hides the labels of Atoms. State starts as state(none), and lets derivations
+%   live on for as long as they hold.
+
+enter_world(program(_, Labels, _), Options, State, Model, Atoms) :-
     (   get_dict(own_label, Options, hidden),
         member(Atom, Atoms), functor(Atom, Name, Arity), memberchk(Name/Arity, Labels)
     ->  Hidden = Atoms
@@ -72,18 +87,12 @@ query_graph(Task, program(_, Labels, Bodies), Options, State, Query, [Flat, Vari
     ;   forget_derivations,
         nb_setarg(1, State, Model-Hidden)
     ),
-    hide(Hidden),
-    bounded(Task, Bodies, explanation_graph(Task-Model, [Root], Nodes)),
-    encode_graph(Nodes, Flat, Variables),
-    (   get_dict(named, Options, @(true))
-    ->  pairs_keys(Nodes, Keys), maplist(node_text, Keys, Names)
-    ;   Names = []
-    ).
+    hide(Hidden).
 
 query_root(Task, Depth, Query, Model, Root, Atoms) :-
     (   is_list(Query)
     ->  maplist(labelled_literal(Task, Depth, Model), Query, Literals, Atoms),
-        Root = all(Literals)
+        Root = any(examples, [Literals])
     ;   labelled_literal(Task, Depth, Model, Query, Root, Atom),
         Atoms = [Atom]
     ).
@@ -120,12 +129,19 @@ expand(Queue, Tail, World, Numbers, Nodes) :-
 
 node_edge(example(Depth, Atom), Task-Model, Edge) :-
     Task:rule(Atom, Model, Depth, Edge).
-node_edge(all(Literals), _, edge(certain(none), Literals, [])).
+node_edge(root(_, _, Proofs), _, edge(certain(none), Literals, [])) :-
+    member(Literals, Proofs).
+node_edge(any(_, Proofs), _, edge(certain(none), Literals, [])) :-
+    member(Literals, Proofs).
 node_edge(atom(Depth, Atom), _, Edge) :-
     recorded_edge(atom(Depth, Atom), Edge).
-node_edge(goal(Depth, Body), Task-Model, edge(certain(none), Literals, [])) :-
-    compile_body(scope(context(Task, Model, model, nowhere), Depth), Body, Goal, Literals, []),
-    call(Task:Goal).
+node_edge(goal(Depth, Body), Task-Model, Edge) :-
+    (   is_settled(goal(Depth, Body))
+    ->  recorded_edge(goal(Depth, Body), Edge)
+    ;   compile_body(scope(context(Task, Model, model, nowhere), Depth), Body, Goal, Literals, []),
+        call(Task:Goal),
+        Edge = edge(certain(none), Literals, [])
+    ).
 
 number_edge(Numbers, edge(Choice, Literals, Grounding), edge(Choice, Numbered, Grounding), Tail, Next) :-
     foldl(literal_number(Numbers), Literals, Numbered, Tail, Next).
@@ -170,7 +186,6 @@ encode_variable(variable(Clause, _, Values, Multiplicity), [[Clause, Multiplicit
 
 %!  node_text(+Node, -Text:string) is det.
 
-node_text(all(_), "the examples") :- !.
 node_text(Node, Text) :-
-    arg(2, Node, Goal),
+    (   Node = any(Goal, _) -> true ; arg(2, Node, Goal) ),
     term_text(Goal, Text).

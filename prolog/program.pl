@@ -1,16 +1,17 @@
 :- module(sc_program,
-          [ with_program/5              % +Task, +Clauses, +Options, -Program, :Goal
+          [ with_program/5,             % +Task, +Clauses, +Options, -Program, :Goal
+            parse_clause/2              % +Clause, -Parsed
           ]).
 :- use_module(library(apply), [convlist/3, foldl/5, maplist/3]).
-:- use_module(library(lists), [member/2, nth0/3]).
+:- use_module(library(lists), [append/3, member/2, nth0/3]).
 :- use_module(bodies, [compile_body/5, is_certain/2]).
 :- use_module(counting, [counting_goal/6]).
-:- use_module(database, [labels_read/3, shows_facts/2]).
+:- use_module(database, [certain_goal/5, labels_read/3, shows_facts/2]).
 :- use_module(dependencies, [body_predicate/3]).
 :- use_module(errors, [input_error/3, located/2]).
 :- use_module(lpad, [check_probabilities/2, lpad_clause/4]).
 :- use_module(store, [forget/2, goal_predicate/4, has/2, has_property/3, remember/2]).
-:- use_module(terms, [parse_text/2]).
+:- use_module(terms, [conjunction/2, conjuncts/2, parse_text/2]).
 
 /** <module> Compiling a theory into Prolog
 
@@ -31,7 +32,7 @@ is the clause's variables where the option `itemised` is set, and [] otherwise.
 */
 
 :- meta_predicate with_program(+, +, +, -, 0).
-:- public deeper/2, ground_key/4, computed_values/3.
+:- public deeper/2, ground_key/4, computed_values/3, may_cut/3.
 
 %!  with_program(+Task, +Clauses:list, +Options:dict, -Program, :Goal) is semidet.
 %   A clause is [Text, Role, Place]. Options has `semantics`, `depth` and `itemised`.
@@ -50,6 +51,8 @@ with_program(Task, Clauses, Options, program(Certain, Labels, Bodies), Goal) :-
         (   forget(Task, rule(_, _, _, _)),
             forget(Task, derivable(_, _, _))
         )).
+
+%!  parse_clause(+Clause:list, -Parsed) is det.
 
 parse_clause([Text, Role, Place], lpad(Role, Heads, Body, Where)) :-
     (   Place = [File, Line] -> Where = at(File, Line) ; Where = nowhere ),
@@ -95,6 +98,7 @@ clause_goal(Scope, Options, Index, [Atom-Annotation], Body, _, edge(Choice, [], 
     get_dict(itemised, Options, @(false)),
     annotation_values(Atom-Annotation, []),
     Annotation \== certain,
+    \+ around_cut(Body, _, _),
     is_certain(Scope, Body), !,
     get_dict(semantics, Options, Semantics),
     Scope = scope(context(_, _, _, Where), _),
@@ -103,7 +107,7 @@ clause_goal(Scope, Options, Index, [Atom-Annotation], Body, _, edge(Choice, [], 
     Choice = choice(variable(Index, Key, [], Count), 0),
     Goal = (Counting, Keying).
 clause_goal(Scope, Options, Index, Heads, Body, Position, edge(Choice, Literals, Grounding), Goal) :-
-    compile_body(Scope, Body, Proving, Literals, []),
+    body_goal(Scope, Heads, Body, Proving, Literals),
     term_variables(Heads-Body, Variables),
     (   get_dict(itemised, Options, @(true)) -> Grounding = Variables ; Grounding = [] ),
     (   Heads = [_-certain]
@@ -120,6 +124,34 @@ clause_goal(Scope, Options, Index, Heads, Body, Position, edge(Choice, Literals,
         Choice = choice(variable(Index, Key, Values, 1), Position),
         Goal = (Proving, Keying, Valuing)
     ).
+
+% A cut keeps its meaning where nothing before it is uncertain. Facts are stored apart from
+% the rules, so it could not cut those.
+body_goal(Scope, Heads, Body, Goal, Literals) :-
+    (   Heads = [Atom-_], around_cut(Body, Before, After)
+    ->  Scope = scope(context(Task, Model, _, Where), _),
+        goal_predicate(Task, Atom, Predicate, Arguments),
+        (   certain_goal(Task, Predicate, Model, Arguments, Fact) -> true ; Fact = fail ),
+        compile_body(Scope, Before, Guard, Uncertain, []),
+        body_goal(Scope, Heads, After, Rest, Literals),
+        Goal = (   ( \+ Fact -> Facts = [] ; Facts = [Atom] ),
+                   Guard, sc_program:may_cut(Uncertain, Facts, Where), !, Rest
+               )
+    ;   compile_body(Scope, Body, Goal, Literals, [])
+    ).
+
+around_cut(Body, Before, After) :-
+    conjuncts(Body, Goals),
+    append(First, [Cut|Last], Goals), Cut == !, !,
+    conjunction(First, Before),
+    conjunction(Last, After).
+
+may_cut([], [], _) :- !.
+may_cut([], [Atom], Where) :- !,
+    input_error(Where, "this cut cannot discard the facts that match ~q; use if-then-else", [Atom]).
+may_cut(_, _, Where) :-
+    input_error(Where, "a cut has no meaning after a goal that depends on probabilities; \c
+                        use if-then-else", []).
 
 annotation_values(_-Annotation, Values) :-
     (   Annotation = initial(_, Tied) -> Values = Tied

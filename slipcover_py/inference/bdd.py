@@ -14,8 +14,10 @@ from slipcover_py.monitor import checkpoint
 
 Function: TypeAlias = Any  # a node of dd.cudd or dd.autoref
 _BYTES_PER_NODE = 64  # CUDD's own 32, with its unique table and its cache
+_BYTES_PER_VARIABLE = 8192
 _MANAGER_BYTES = 2**24
 _NODES_BEFORE_REORDERING = 200_000
+_FULL = (ValueError, RuntimeError, MemoryError)  # how dd reports a full manager
 
 
 class UnsoundError(Exception):
@@ -66,9 +68,17 @@ class Compiler:
             manager = _Manager(self._max_nodes, reorders=True) if is_retry else self._shared
             try:
                 return Compiled(_Formulas(manager, nodes, bits).solve(roots), bits)
-            except (ValueError, RuntimeError, MemoryError):  # how dd reports a full manager
+            except _FULL:
                 self._shared = _Manager(self._shared.max_nodes, reorders=False)
         raise too_many_nodes(self._max_nodes)
+
+    def conjoined(self, roots: Sequence[Function], given: Function) -> list[Function]:
+        if given.bdd is self._shared.bdd:
+            self._shared.allow(self._max_nodes)
+        try:
+            return [root & given for root in roots]
+        except _FULL:
+            raise too_many_nodes(self._max_nodes) from None
 
 
 class _Manager:
@@ -79,11 +89,13 @@ class _Manager:
         self.bdd = back_end().BDD(_MANAGER_BYTES, 256) if self._is_cudd else back_end().BDD()
         self.bdd.configure(reordering=reorders and self._is_cudd)
 
-    def variables(self, count: int) -> list[Function]:
+    def allow(self, nodes: int, variables: int = 0) -> None:
         if self._is_cudd:
-            per_variable = 8192
-            allowed = _MANAGER_BYTES // 8 + self.max_nodes * _BYTES_PER_NODE
-            self.bdd.configure(max_memory=allowed + per_variable * max(count, len(self._variables)))
+            tables = _BYTES_PER_VARIABLE * max(variables, len(self._variables))
+            self.bdd.configure(max_memory=_MANAGER_BYTES // 8 + nodes * _BYTES_PER_NODE + tables)
+
+    def variables(self, count: int) -> list[Function]:
+        self.allow(self.max_nodes, count)
         for index in range(len(self._variables), count):
             self.bdd.add_var(str(index))
             self._variables.append(self.bdd.var(str(index)))

@@ -47,6 +47,10 @@ class Diagrams:
     def add(self, root: Function, slots: Sequence[int]) -> None:
         self._supports.append(self._builder.add(root, slots))
 
+    def add_given(self, roots: Sequence[Function], given: Function, slots: Sequence[int]) -> None:
+        """Adds the conjunction of each root with `given`, for probabilities and not for EM."""
+        self._builder.add_all(self._compiler.conjoined(roots, given), slots)
+
     def finish(self) -> None:
         """After this the dd nodes are gone, and probabilities can be asked for."""
         self.forest = self._builder.build()

@@ -9,6 +9,7 @@ from __future__ import annotations
 import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -71,31 +72,35 @@ class ForestBuilder:
 
     def add(self, root: Function, slots: Sequence[int]) -> list[int]:
         """Copies a BDD whose i-th variable has `slots[i]`. Returns the slots of its variables."""
-        if len(self._slots) + root.dag_size > self._max_nodes:
-            raise too_many_nodes(self._max_nodes)
-        checkpoint()
-        numbers = {int(root.bdd.false): FALSE, int(root.bdd.true): TRUE}
-        support = set()
-        heights, stack = self._heights, [root]
+        return self.add_all([root], slots)
+
+    def add_all(self, roots: Sequence[Function], slots: Sequence[int]) -> list[int]:
+        """The same for BDDs of one manager, which keep sharing their nodes."""
+        bdd = roots[0].bdd
+        numbers = {int(bdd.false): FALSE, int(bdd.true): TRUE}
+        variables: list[str] = []
+        heights, highs, lows = self._heights, self._highs, self._lows
+        # A node comes off the stack twice: as itself, and after its children as a tuple.
+        stack: list[Any] = list(roots)
         while stack:
-            node = stack[-1]
-            if int(node) in numbers:
-                stack.pop()
-                continue
-            high, low = (~node.high, ~node.low) if node.negated else (node.high, node.low)
-            high_number, low_number = numbers.get(int(high)), numbers.get(int(low))
-            if high_number is None or low_number is None:
-                stack += (high, low)
-                continue
-            variable = int(node.var)
-            support.add(variable)
-            numbers[int(node)] = len(heights)
-            self._slots.append(slots[variable])
-            self._highs.append(high_number)
-            self._lows.append(low_number)
-            heights.append(max(heights[high_number], heights[low_number]) + 1)
-        self._roots.append(numbers[int(root)])
-        return [slots[variable] for variable in sorted(support)]
+            node = stack.pop()
+            if type(node) is tuple:
+                key, variable, high, low = node
+                numbers[key], high, low = len(heights), numbers[high], numbers[low]
+                variables.append(variable)
+                highs.append(high)
+                lows.append(low)
+                heights.append(max(heights[high], heights[low]) + 1)
+                if len(heights) > self._max_nodes:
+                    raise too_many_nodes(self._max_nodes)
+                if not len(heights) % 4096:
+                    checkpoint()
+            elif (key := int(node)) not in numbers:
+                high, low = (~node.high, ~node.low) if node.negated else (node.high, node.low)
+                stack += ((key, node.var, int(high), int(low)), high, low)
+        self._slots += [slots[int(variable)] for variable in variables]
+        self._roots += [numbers[int(root)] for root in roots]
+        return [slots[variable] for variable in sorted(map(int, set(variables)))]
 
     def build(self) -> Forest:
         heights = np.array(self._heights)

@@ -1,0 +1,66 @@
+"""Asking Prolog for the answers to goals, and for their explanations (see prolog/queries.pl)."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from slipcover_py.engine.database import Database
+from slipcover_py.engine.decoding import decode_place
+from slipcover_py.engine.prolog import load_module
+from slipcover_py.engine.proving import Graph, Prover, decode_graph
+from slipcover_py.errors import InputError
+from slipcover_py.monitor import warn
+
+
+class Question(NamedTuple):
+    model: int
+    goals: Sequence[str]  # none stands for the files' own, with their evidence
+    evidence: Sequence[str]
+
+
+class Batch(NamedTuple):
+    """Node 0 of the graph is the evidence. The nodes after it are answers to the `goals`."""
+
+    goals: list[int]
+    graph: Graph
+    details: Any
+
+
+class Reply(NamedTuple):
+    goals: list[tuple[str, bool]]  # each with whether it is ground
+    evidence: str
+    batches: list[Batch]
+
+
+def ask(prover: Prover, question: Question, itemised: bool = False) -> Reply:
+    load_module("reasons" if itemised else "queries")
+    goals, evidence, batches = prover.ask(
+        "reasons" if itemised else "query",
+        [question.model, list(question.goals), list(question.evidence)],
+        itemised=itemised,
+    )
+    for place, text in prover.database.ask("notes"):
+        warn(text, decode_place(place))
+    if not goals:
+        raise InputError("there is nothing to answer: give a goal, or add query/1 to a file")
+    return Reply(
+        [(text, is_ground) for text, is_ground in goals],
+        evidence,
+        [Batch(numbers, decode_graph(*graph), details) for numbers, graph, details in batches],
+    )
+
+
+def model_number(database: Database, name: str | int | None) -> int:
+    models = database.models
+    if name is None and len(models) == 1:
+        return 0
+    for spelling in (str(name), f"'{name}'"):
+        if name is not None and spelling in models:
+            return models.index(spelling)
+    nearest = difflib.get_close_matches(str(name), models, 8, 0) if name else models[:8]
+    choices = ", ".join(nearest) + (", ..." if len(models) > 8 else "")
+    if name is None:
+        raise InputError(f"choose a mega-example, with --model or model: {choices}")
+    raise InputError(f"there is no model {name}; the models are {choices}")

@@ -1,0 +1,73 @@
+"""The probabilities of a query's answers, given the evidence."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from slipcover_py.engine.proving import Graph
+from slipcover_py.engine.questions import Batch, Reply
+from slipcover_py.errors import InputError
+from slipcover_py.inference.bdd import Compiled, UnsoundError
+from slipcover_py.inference.diagrams import Diagrams, unsound
+from slipcover_py.logic.clauses import Clause
+from slipcover_py.monitor import warn
+
+
+class Found(NamedTuple):
+    batch: Batch
+    node: int
+    probability: float
+
+    @property
+    def goal(self) -> str:
+        return self.batch.graph.names[self.node]
+
+
+def compile_named(diagrams: Diagrams, graph: Graph, roots: int) -> tuple[Compiled, list[int]]:
+    try:
+        return diagrams.compile(graph, roots)
+    except UnsoundError as error:
+        raise unsound(error, graph) from None
+
+
+def conditionals(
+    clauses: Sequence[Clause], graphs: Sequence[tuple[Graph, int]], max_nodes: int
+) -> Iterator[list[float | None]]:
+    """For each graph and count, P(node | node 0) of the nodes from 0 to the count.
+
+    None stands for a node that holds in no world, and NaN for impossible evidence.
+    """
+    diagrams, possible = Diagrams(clauses, max_nodes), []
+    for graph, count in graphs:
+        compiled, slots = compile_named(diagrams, graph, count + 1)
+        possible.append([root != root.bdd.false for root in compiled.roots])
+        diagrams.add_given(compiled.roots, compiled.roots[0], slots)
+    diagrams.finish()
+    logs, start = diagrams.log_probabilities(diagrams.parameters.stated), 0
+    for flags in possible:
+        with np.errstate(invalid="ignore"):
+            ratios = np.exp(np.minimum(logs[start : start + len(flags)] - logs[start], 0.0))
+        start += len(flags)
+        yield [ratio if flag else None for ratio, flag in zip(ratios.tolist(), flags, strict=True)]
+
+
+def answers(clauses: Sequence[Clause], reply: Reply, max_nodes: int) -> list[list[Found]]:
+    """For each goal, its answers. A ground goal has one, even where it is false."""
+    found: list[list[Found]] = [[] for _ in reply.goals]
+    graphs = [(batch.graph, len(batch.goals)) for batch in reply.batches]
+    for batch, (given, *values) in zip(
+        reply.batches, conditionals(clauses, graphs, max_nodes), strict=True
+    ):
+        if given is None or math.isnan(given):
+            raise InputError(f"the evidence is impossible: {reply.evidence[:500]}")
+        for node, (goal, value) in enumerate(zip(batch.goals, values, strict=True), 1):
+            if value is not None or reply.goals[goal][1]:
+                found[goal].append(Found(batch, node, value or 0.0))
+    for (text, _), own in zip(reply.goals, found, strict=True):
+        if not own:
+            warn(f"{text} has no answer")
+    return found
