@@ -2,6 +2,7 @@
 
 from slipcover_py.api.evaluation import CrossValidation, FoldResult, cross_validate, score
 from slipcover_py.api.learning import FitResult, LearnResult, fit, learn
+from slipcover_py.api.prediction import Prediction, predict
 from slipcover_py.api.task import Task
 from slipcover_py.api.theory import Theory
 from slipcover_py.errors import InputError, LimitError, SetupError, SlipcoverError
@@ -14,6 +15,7 @@ __all__ = [
     "InputError",
     "LearnResult",
     "LimitError",
+    "Prediction",
     "Score",
     "SetupError",
     "SlipcoverError",
@@ -22,5 +24,6 @@ __all__ = [
     "cross_validate",
     "fit",
     "learn",
+    "predict",
     "score",
 ]

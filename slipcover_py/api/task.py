@@ -13,6 +13,7 @@ from slipcover_py.engine.database import Database, Recipe
 from slipcover_py.engine.sources import Sources
 from slipcover_py.errors import InputError
 from slipcover_py.formats.files import PathLike
+from slipcover_py.formats.tuples import Atoms, tuples_text
 from slipcover_py.learning.problem import Problem, Split
 from slipcover_py.settings import Settings
 
@@ -27,7 +28,7 @@ class Task:
     """
 
     def __init__(self, recipe: Recipe, settings: SettingValues | None = None) -> None:
-        """Private: use `from_files` or `from_text`."""
+        """Private: use `from_files`, `from_text` or `from_tuples`."""
         self._assignments = assignments(settings or {})
         self._database = Database(replace(recipe, limits=assign(Settings(), self._assignments)))
         note_skipped(self._assignments)
@@ -46,6 +47,26 @@ class Task:
         sources = Sources()
         sources.add("<text>", text)
         return Task(Recipe(("<text>",), sources, trust), settings)
+
+    @staticmethod
+    def from_tuples(
+        facts: Atoms,
+        positives: Atoms = (),
+        negatives: Atoms = (),
+        *,
+        text: str = "",
+        settings: SettingValues | None = None,
+        trust: bool = False,
+    ) -> Task:
+        """An atom is a tuple such as `("parent", "ann", "bob")`, and its strings stay data.
+
+        A dict of such tuples sorts them into mega-examples. `text` is Prolog for the rest of the
+        task: its modes, folds and rules.
+        """
+        sources = Sources()
+        sources.add("<text>", text)
+        sources.add("<tuples>", tuples_text(facts, positives, negatives))
+        return Task(Recipe(("<text>", "<tuples>"), sources, trust), settings)
 
     @property
     def models(self) -> list[str]:

@@ -1,5 +1,65 @@
 """`predict`, `import` and `export`."""
 
-from slipcover_py.cli.console import Commands
+from pathlib import Path
+from typing import Annotated
 
-COMMANDS: Commands = {}
+from typer import Option
+
+from slipcover_py.cli import options
+from slipcover_py.cli.console import Commands, show, show_json, table, tell
+
+_COLUMNS = ("model", "atom", "probability", "effect", "clause")
+
+
+def predict(
+    files: options.Files,
+    theory: options.TheoryFile = None,
+    folds: Annotated[
+        str | None,
+        Option("--test", metavar="F,F", help="The folds to rank. Default: every mega-example."),
+    ] = None,
+    labelled: Annotated[
+        bool, Option("--labelled", help="Rank the examples too, each without its own label.")
+    ] = False,
+    top: Annotated[int | None, Option(metavar="N", min=1, help="Keep the N likeliest.")] = None,
+    as_csv: Annotated[bool, Option("--csv", help="Print the result as CSV.")] = False,
+    output: Annotated[
+        Path | None, Option("--output", "-o", metavar="CSV", help="Save the result here as CSV.")
+    ] = None,
+    config: options.Config = None,
+    assignments: options.Set = None,
+    time_limit: options.TimeLimit = None,
+    trust: options.Trust = False,
+    as_json: options.Json = False,
+) -> None:
+    """Rank the unlabelled atoms of new data, with the clause that counts most for each."""
+    from slipcover_py.api.prediction import predict
+    from slipcover_py.formats.files import csv_text, write_atomically
+
+    options.check_output(output, [*files, *filter(None, [theory])])
+    given = options.open_theory(theory)
+    with options.open_task(files, config, assignments, trust) as task:
+        ranked = predict(
+            task, given, test=options.names(folds), labelled=labelled, time_limit=time_limit
+        )[:top]
+    if not ranked and not labelled:
+        tell("--labelled ranks the examples too")
+    rows = [[getattr(row, name) for name in _COLUMNS] for row in ranked]
+    if output:
+        write_atomically(output, csv_text(_COLUMNS, rows))
+    if as_json:
+        show_json({"predictions": [row._asdict() for row in ranked]})
+    elif as_csv:
+        show(csv_text(_COLUMNS, rows).removesuffix("\n"))
+    elif output:
+        tell(f"wrote {len(rows):,} predictions to {output}")
+    elif ranked:
+        lines = [["model", "atom", "probability", "effect", "clause that counts most"]] + [
+            [row.model, row.atom, f"{row.probability:.4f}", f"{row.effect:+.4f}", row.clause or "-"]
+            for row in ranked
+        ]
+        has_models = len({row.model for row in ranked}) > 1
+        show(table([line[not has_models :] for line in lines], left=len(_COLUMNS)))
+
+
+COMMANDS: Commands = {"predict": predict}

@@ -33,6 +33,12 @@ class Predicate(NamedTuple):
         return f"{self.name}/{self.arity}"
 
 
+CONTROL = frozenset(
+    [Predicate(name, 2) for name in ("','", ";", "'|'", "->", "*->", "forall")]
+    + [Predicate(name, 1) for name in ("\\+", "not", "once", "ignore")]
+)
+
+
 def compound(name: str, *arguments: Term) -> Term:
     return Compound(name, arguments) if arguments else name
 
@@ -57,6 +63,15 @@ def without_negation(literal: Term) -> Term:
     while predicate_of(literal) in (("\\+", 1), ("not", 1)):
         literal = arguments_of(literal)[0]
     return literal
+
+
+def literals_of(*goals: Term) -> Iterator[Term]:
+    """The atoms that the goals call through negation and the other control constructs."""
+    for goal in goals:
+        if predicate_of(goal) in CONTROL:
+            yield from literals_of(*arguments_of(goal))
+        elif not isinstance(goal, Var):
+            yield goal
 
 
 def prolog_list(items: Iterable[Term]) -> Term:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from slipcover_py.logic.terms import LIST_CELL, Compound, Term, Var
+from slipcover_py.logic.terms import LIST_CELL, Compound, Predicate, Term, Var
 
 _COMPARISONS = "= \\= == \\== @< @> @=< @>= =.. is =:= =\\= < > =< >=".split()
 # For each infix operator: its priority, and the most that its left and right operands may have.
@@ -45,6 +45,10 @@ def write_term(term: Term, names: Mapping[Var, str] | None = None, priority: int
     else:
         return f"{name}({','.join([write_term(argument, names) for argument in arguments])})"
     return f"({text})" if own > priority else text
+
+
+def is_operator(predicate: Predicate) -> bool:
+    return predicate.arity == 2 and predicate.name in _INFIX
 
 
 def _operand(term: Term, names: Mapping[Var, str] | None, priority: int) -> str:

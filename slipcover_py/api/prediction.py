@@ -1,0 +1,127 @@
+"""Ranking the atoms of new data."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from slipcover_py.api.learning import clauses_to_use
+from slipcover_py.api.running import running
+from slipcover_py.api.task import FoldNames, SettingValues, Task, fold_names, settings_for
+from slipcover_py.api.theory import Theory
+from slipcover_py.engine.candidates import candidate_atoms
+from slipcover_py.engine.database import Database
+from slipcover_py.engine.examples import Examples
+from slipcover_py.engine.lookups import Lookups
+from slipcover_py.errors import InputError
+from slipcover_py.inference.attribution import NO_CLAUSE, attribute
+from slipcover_py.learning.problem import Problem, Split
+from slipcover_py.logic.clauses import Clause
+from slipcover_py.logic.signatures import final_predicates, head_schemas, implied_modes
+from slipcover_py.logic.terms import arguments_of, literals_of, predicate_of
+from slipcover_py.logic.values import Value, value_of
+from slipcover_py.logic.writing import write_term
+from slipcover_py.monitor import warn
+from slipcover_py.settings import Settings
+
+_MODES = "<the theory's modes>"
+
+
+class Prediction(NamedTuple):
+    model: str
+    atom: str
+    probability: float
+    clause: str | None  # the one that counts most, if any applies
+    effect: float  # the probability, less what it would be without that clause
+    arguments: tuple[Value, ...]  # of the atom, as Python's values
+
+
+def predict(
+    task: Task,
+    theory: Theory | None = None,
+    *,
+    test: FoldNames | None = None,
+    labelled: bool = False,
+    settings: SettingValues | None = None,
+    time_limit: float | None = None,
+) -> list[Prediction]:
+    """The atoms of the targets that have no label, likeliest first.
+
+    `test` names the folds to rank. With `labelled`, the examples are ranked too, each
+    without its own label.
+    """
+    clauses, own = clauses_to_use(task, theory), settings_for(task, theory, settings)
+    with typed_database(task, clauses) as database:
+        models = database.models_of(fold_names(test))
+        schemas = [
+            schema
+            for schema in head_schemas(clauses, database.bias.head_modes)
+            if predicate_of(schema.atom) in database.targets
+        ]
+        with (
+            running(Problem(database, Split(tuple(models)), own), time_limit),
+            candidate_atoms(database, schemas, models, labelled, own.max_negatives) as atoms,
+        ):
+            _warn_of_missing_data(database, clauses)
+            if not len(atoms):
+                names = " or ".join(map(str, database.targets))
+                warn(f"the data holds no {'' if labelled else 'unlabelled '}atom of {names}")
+                return []
+            return _ranked(database, clauses, atoms, own)
+
+
+@contextmanager
+def typed_database(task: Task, theory: Sequence[Clause]) -> Iterator[Database]:
+    """The task's data. If it comes without modes, it is read again with those of the theory."""
+    database = task._database
+    heads = {predicate for clause in theory for predicate in clause.predicates}
+    if heads and database.targets and heads.isdisjoint(database.targets):
+        raise InputError(
+            f"the theory predicts {', '.join(map(str, final_predicates(theory)))}, "
+            f"but the task's targets are {', '.join(map(str, database.targets))}",
+            theory[0].place,
+        )
+    if database.bias.head_modes:
+        yield database
+        return
+    if not heads:
+        raise InputError("the theory is empty and the task has no modeh", database.start)
+    database.ask("notes")  # a closed task stays closed
+    recipe = database.recipe
+    sources = replace(recipe.sources.rewound(), texts=dict(recipe.sources.texts))
+    sources.add(_MODES, implied_modes(theory))
+    with Database(replace(recipe, files=(*recipe.files, _MODES), sources=sources)) as typed:
+        yield typed
+
+
+def _warn_of_missing_data(database: Database, theory: Sequence[Clause]) -> None:
+    known = {predicate for clause in theory for predicate in clause.predicates}
+    for clause in theory:
+        for literal in literals_of(*clause.body):
+            predicate = predicate_of(literal)
+            if predicate not in known and Lookups.of(database).kind(literal).name == "undefined":
+                warn(f"the data has no {predicate}, so it is taken as false", clause.place)
+            known.add(predicate)
+
+
+def _ranked(
+    database: Database, theory: Sequence[Clause], atoms: Examples, settings: Settings
+) -> list[Prediction]:
+    probabilities, clauses, effects = attribute(database, theory, atoms, settings)
+    texts = [str(clause) for clause in (*theory, *database.background)]
+    terms = database.atoms(atoms)
+    return [
+        Prediction(
+            database.models[atoms.models[row]],
+            write_term(terms[row]),
+            float(probabilities[row]),
+            None if clauses[row] == NO_CLAUSE else texts[clauses[row]],
+            float(effects[row]),
+            tuple(map(value_of, arguments_of(terms[row]))),
+        )
+        for row in np.argsort(-probabilities, kind="stable").tolist()
+    ]
