@@ -1,14 +1,17 @@
 """The names that `slipcover_py` offers. A name that has been released stays."""
 
 from slipcover_py.api.evaluation import CrossValidation, FoldResult, cross_validate, score
+from slipcover_py.api.exporting import export
 from slipcover_py.api.learning import FitResult, LearnResult, fit, learn
 from slipcover_py.api.prediction import Prediction, predict
+from slipcover_py.api.querying import Answer, query
 from slipcover_py.api.task import Task
 from slipcover_py.api.theory import Theory
 from slipcover_py.errors import InputError, LimitError, SetupError, SlipcoverError
 from slipcover_py.evaluation.scores import Score
 
 __all__ = [
+    "Answer",
     "CrossValidation",
     "FitResult",
     "FoldResult",
@@ -22,8 +25,10 @@ __all__ = [
     "Task",
     "Theory",
     "cross_validate",
+    "export",
     "fit",
     "learn",
     "predict",
+    "query",
     "score",
 ]

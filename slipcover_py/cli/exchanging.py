@@ -3,12 +3,15 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Option
+from typer import Argument, Option
 
 from slipcover_py.cli import options
 from slipcover_py.cli.console import Commands, show, show_json, table, tell
 
 _COLUMNS = ("model", "atom", "probability", "effect", "clause")
+_File = Annotated[
+    Path | None, Option("--output", "-o", metavar="FILE", help="Write here. Default: print it.")
+]
 
 
 def predict(
@@ -62,4 +65,34 @@ def predict(
         show(table([line[not has_models :] for line in lines], left=len(_COLUMNS)))
 
 
-COMMANDS: Commands = {"predict": predict}
+def export(
+    system: Annotated[str, Argument(metavar="problog|cplint", help="The system to write for.")],
+    files: options.Files,
+    theory: options.TheoryFile = None,
+    model: Annotated[
+        str | None, Option(metavar="M", help="The one mega-example to export. Default: all.")
+    ] = None,
+    output: _File = None,
+    config: options.Config = None,
+    assignments: options.Set = None,
+    trust: options.Trust = False,
+) -> None:
+    """Write a theory, with any data, as a program for another system."""
+    from slipcover_py.api.exporting import export
+
+    options.check_output(output, [*files, *filter(None, [theory])])
+    given = options.open_theory(theory)
+    with options.open_task(files, config, assignments, trust) as task:
+        _deliver(export(task, given, to=system, model=model), output)
+
+
+def _deliver(text: str, output: Path | None) -> None:
+    from slipcover_py.formats.files import write_atomically
+
+    if output:
+        write_atomically(output, text)
+    else:
+        show(text.removesuffix("\n"))
+
+
+COMMANDS: Commands = {"predict": predict, "export": export}

@@ -5,18 +5,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from slipcover_py.logic.terms import Predicate
+from slipcover_py.logic.terms import predicates_in
 
 # The predicates that a task's reader takes for declarations and markers.
-RESERVED = frozenset(
-    Predicate(name, int(arity))
-    for name, _, arity in (
-        indicator.partition("/")
-        for indicator in """modeh/2 modeh/4 modeb/2 determination/2 output/1 input/1 input_cw/1
-        lookahead/2 lookahead_cons/2 lookahead_cons_var/2 banned/2 fold/2 fixed_rule/3 prob/1
-        int/1 neg/1 in/1 bg/1 begin/1 end/1 query/1 evidence/1 evidence/2 slipcover_theory/1
-        end_of_file/0""".split()
-    )
+RESERVED = predicates_in(
+    """modeh/2 modeh/4 modeb/2 determination/2 output/1 input/1 input_cw/1 lookahead/2
+    lookahead_cons/2 lookahead_cons_var/2 banned/2 fold/2 fixed_rule/3 prob/1 int/1 neg/1 in/1 bg/1
+    begin/1 end/1 query/1 evidence/1 evidence/2 slipcover_theory/1 end_of_file/0"""
 )
 
 

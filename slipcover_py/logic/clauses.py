@@ -96,8 +96,16 @@ class Clause:
         text = " ; ".join(_write_head(head, names) for head in self.heads)
         if self.body:
             text += " :- " + ", ".join(write_term(goal, names) for goal in self.body)
-        # A full stop would stick to a symbol, as in `X = #.`
-        return text + ("." if text[-1].isalnum() or text[-1] in ")]'\"_" else " .")
+        return full_stop(text)
+
+
+def rule(head: Term, *body: Term) -> Clause:
+    return Clause((Head(head, annotation="certain"),), body)
+
+
+def full_stop(text: str) -> str:
+    # It would stick to a symbol, as in `X = #.`
+    return text + ("." if text[-1].isalnum() or text[-1] in ")]'\"_" else " .")
 
 
 def _letter(index: int) -> str:

@@ -33,10 +33,13 @@ class Predicate(NamedTuple):
         return f"{self.name}/{self.arity}"
 
 
-CONTROL = frozenset(
-    [Predicate(name, 2) for name in ("','", ";", "'|'", "->", "*->", "forall")]
-    + [Predicate(name, 1) for name in ("\\+", "not", "once", "ignore")]
-)
+def predicates_in(indicators: str) -> frozenset[Predicate]:
+    """The predicates of a text such as `p/1 q/2`."""
+    parts = (indicator.rpartition("/") for indicator in indicators.split())
+    return frozenset(Predicate(name, int(arity)) for name, _, arity in parts)
+
+
+_CONTROL = predicates_in(r"','/2 ;/2 '|'/2 ->/2 *->/2 forall/2 \+/1 not/1 once/1 ignore/1")
 
 
 def compound(name: str, *arguments: Term) -> Term:
@@ -68,7 +71,7 @@ def without_negation(literal: Term) -> Term:
 def literals_of(*goals: Term) -> Iterator[Term]:
     """The atoms that the goals call through negation and the other control constructs."""
     for goal in goals:
-        if predicate_of(goal) in CONTROL:
+        if predicate_of(goal) in _CONTROL:
             yield from literals_of(*arguments_of(goal))
         elif not isinstance(goal, Var):
             yield goal
@@ -101,6 +104,13 @@ def occurrences(term: Term) -> Iterator[Var]:
     elif isinstance(term, Compound):
         for argument in term.arguments:
             yield from occurrences(argument)
+
+
+def subterms(*terms: Term) -> Iterator[Term]:
+    pending = list(reversed(terms))
+    while pending:
+        yield (term := pending.pop())
+        pending += reversed(arguments_of(term))
 
 
 def variables_of(*terms: Term) -> tuple[Var, ...]:

@@ -1,0 +1,1 @@
+"""A theory, with its data, as a program for another system."""

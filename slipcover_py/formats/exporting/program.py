@@ -1,0 +1,302 @@
+"""One plain LPAD that means what a theory means here.
+
+What lives in settings and declarations here is spelt out in the clauses: which facts a body may
+see, the mega-example as a first argument, and the depth bound as another.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from slipcover_py.engine.listing import PLACED, Listing, own_predicate, unplaced
+from slipcover_py.errors import InputError
+from slipcover_py.formats.exporting.names import Names
+from slipcover_py.formats.exporting.normal_form import normal_clauses
+from slipcover_py.formats.task_file import RESERVED
+from slipcover_py.logic.clauses import Clause, rule
+from slipcover_py.logic.terms import (
+    Compound,
+    Predicate,
+    Term,
+    Var,
+    arguments_of,
+    compound,
+    predicate_of,
+    predicates_in,
+    subterms,
+    variables_of,
+)
+from slipcover_py.logic.writing import write_term
+from slipcover_py.monitor import warn
+from slipcover_py.settings import Settings
+
+QUESTIONS = predicates_in("query/1 evidence/1 evidence/2")
+_DEPTH, _INNER_DEPTH, _MODEL = Var(-1), Var(-2), Var(-3)
+
+
+@dataclass(frozen=True)
+class Program:
+    remarks: list[str]
+    theory: list[Clause]
+    data: list[Clause]
+    questions: list[Clause]
+    predicates: frozenset[Predicate]  # its own: any other that it calls is a built-in
+    keeps_names: bool  # so that a goal which is built at run time still finds its predicate
+
+
+def plain_program(
+    listing: Listing, settings: Settings, models: Sequence[str], reserved: frozenset[Predicate]
+) -> Program:
+    """`reserved` are the names that the other system keeps for itself."""
+    return _Translation(listing, settings, models, reserved).program()
+
+
+def _calls(clause: Clause) -> Iterator[Term]:
+    return (term for term in subterms(*clause.body) if predicate_of(term) == PLACED)
+
+
+def _heads(clause: Clause) -> list[Predicate]:
+    return [own_predicate(head.atom) for head in clause.heads]
+
+
+def _called(clauses: Iterable[Clause]) -> set[Predicate]:
+    return {own_predicate(call) for clause in clauses for call in _calls(clause)}
+
+
+def _model_of(placed: Term) -> Term:
+    return arguments_of(placed)[0]
+
+
+def longest_derivation(listing: Listing) -> int:
+    """The most nested uses of the theory's clauses. For a recursive theory, more than it has."""
+    needed = dict.fromkeys(listing.derivable, 0)
+    uses = [(clause, _heads(clause), _called([clause])) for clause in listing.theory]
+    longest = 0
+    for _ in range(len(listing.derivable) + 2):
+        before = dict(needed)
+        for clause, heads, called in uses:
+            own = (not clause.is_background) + max((needed.get(p, 0) for p in called), default=0)
+            longest = max(longest, own)
+            needed.update({head: max(own, needed[head]) for head in heads if head in needed})
+        if needed == before:
+            return longest
+    return 2**62
+
+
+def _needed_data(listing: Listing, models: Sequence[str]) -> list[Clause]:
+    """The facts of the models, and of a task's labels and rules those that the theory can reach."""
+    own = [clause for clause in listing.data if _holds_in(clause, models)]
+    rules = [clause for clause in own if clause.body]
+    asking = [clause for clause in own if _heads(clause)[0] in QUESTIONS]
+    reached, new = set[str](), [*listing.theory, *asking]
+    while new:
+        terms = [term for clause in new for term in clause.body]
+        terms += [clause.heads[0].atom for clause in new if clause in asking]
+        names = {predicate_of(term).name for term in subterms(*terms)} - reached
+        reached |= names
+        new = [clause for clause in rules if _heads(clause)[0].name in names]
+    left_out = predicates_in("slipcover_theory/1 int/1")
+    if listing.targets:
+        left_out = (listing.targets | RESERVED | {_heads(own)[0] for own in rules}) - QUESTIONS
+    return [
+        clause
+        for clause in own
+        if (predicate := _heads(clause)[0]) not in left_out or predicate.name in reached
+    ]
+
+
+def _holds_in(clause: Clause, models: Sequence[str]) -> bool:
+    model = _model_of(clause.heads[0].atom)
+    return isinstance(model, Var) or len(models) > 1 or write_term(model) == models[0]
+
+
+class _Translation:
+    def __init__(
+        self,
+        listing: Listing,
+        settings: Settings,
+        models: Sequence[str],
+        reserved: frozenset[Predicate],
+    ) -> None:
+        self._listing, self._semantics, self._models = listing, settings.semantics, models
+        is_bounded = settings.depth is not None and longest_derivation(listing) > settings.depth
+        self._depth = settings.depth if is_bounded else None
+        self._data = _needed_data(listing, models)
+        everything = [*listing.theory, *self._data]
+        self._headed = dict.fromkeys(head for clause in listing.theory for head in _heads(clause))
+        self._stored = dict.fromkeys(_heads(clause)[0] for clause in self._data)
+        predicates = sorted({*self._headed, *self._stored, *_called(everything)})
+        self._names = Names(predicate.name for predicate in (*predicates, *reserved))
+        self._keyed = self._keyed_predicates() if len(models) > 1 else set()
+        self._renamed = {
+            predicate: self._names.derived(predicate.name, "own")
+            for predicate in predicates
+            if predicate not in QUESTIONS
+            and predicate._replace(arity=predicate.arity + (predicate in self._keyed)) in reserved
+        }
+        # Whose facts count as well as its clauses. A target's do only where a body asks for it.
+        self._joined = (listing.derivable - listing.unseen) - (
+            listing.targets - _called(listing.theory)
+        )
+        read_by_rules = _called(self._data)
+        self._given = {
+            predicate: self._names.derived(predicate.name, "given")
+            for predicate in self._headed
+            if is_bounded or predicate not in self._joined or predicate in read_by_rules
+        }
+        self._within = {
+            predicate: self._names.derived(predicate.name, "within")
+            for predicate in self._headed
+            if is_bounded
+        }
+        self._used: set[Predicate] = set()
+
+    def _keyed_predicates(self) -> set[Predicate]:
+        """Those that differ between mega-examples."""
+        keyed = set(self._headed)
+        rules = [clause for clause in self._data if clause.body]
+        for clause in self._data:
+            model, atom = arguments_of(clause.heads[0].atom)
+            bare = [_mapped(goal, unplaced) for goal in clause.body]
+            if not isinstance(model, Var) or model in variables_of(atom, *bare):
+                keyed.add(predicate_of(atom))
+        while more := {_heads(own)[0] for own in rules if _called([own]) & keyed} - keyed:
+            keyed |= more
+        return keyed - QUESTIONS
+
+    def program(self) -> Program:
+        theory = [own for clause in self._listing.theory for own in self._theory_clauses(clause)]
+        theory += self._bridges()
+        data, questions = [], []
+        for clause in sorted(self._data, key=_heads):
+            if _heads(clause)[0] in QUESTIONS:
+                questions += self._questions(clause)
+            else:
+                data += self._data_clauses(clause)
+        defined = {predicate for clause in (*theory, *data) for predicate in clause.predicates}
+        # Here a predicate without clauses is false, and there it would be an error.
+        data += [rule(_open_atom(own), "fail") for own in sorted(self._used - defined)]
+        names_kept = not (self._keyed or self._renamed or self._within)
+        own = frozenset(defined | self._used)
+        return Program(list(self._remarks()), theory, data, questions, own, names_kept)
+
+    def _remarks(self) -> Iterator[str]:
+        if self._semantics != "standard":
+            yield f"The {self._semantics} semantics is spelt out by the facts choice_N."
+        if self._keyed:
+            yield "A predicate that differs between mega-examples has their name as first argument."
+        if self._depth:
+            yield f"The depth bound of {self._depth} is the first argument of each NAME_within."
+        notes = [
+            f"{predicate} is called {name} in the export: the other system has its own"
+            for predicate, name in self._renamed.items()
+        ]
+        notes += [
+            f"known atoms of {predicate} that you add to the export must be called {name}"
+            for predicate, name in self._given.items()
+            if predicate in self._joined
+            and predicate in _called(self._listing.theory)
+            and not self._data
+        ]
+        for note in notes:
+            warn(note)
+            yield f"Note: {note}."
+
+    def _atom(self, placed: Term, name: str | None = None, depth: Sequence[Term] = ()) -> Term:
+        model, atom = arguments_of(placed)
+        predicate = predicate_of(atom)
+        key = [model] if predicate in self._keyed else []
+        name = name or self._renamed.get(predicate, predicate.name)
+        result = compound(name, *depth, *key, *arguments_of(atom))
+        self._used.add(predicate_of(result))
+        return result
+
+    def _in_data(self, placed: Term) -> Term:
+        return self._atom(placed, self._given.get(own_predicate(placed)))
+
+    def _in_theory(self, placed: Term, depth: Term) -> Term:
+        name = self._within.get(own_predicate(placed))
+        return self._atom(placed, name, [depth] if name else [])
+
+    def _theory_clauses(self, clause: Clause) -> list[Clause]:
+        listing = self._listing
+        inner = _DEPTH if clause.is_background else _INNER_DEPTH
+
+        def call(placed: Term) -> Term:
+            if own_predicate(placed) in listing.derivable:
+                return self._in_theory(placed, inner)
+            return "fail" if own_predicate(placed) in listing.unseen else self._in_data(placed)
+
+        model = _model_of(clause.heads[0].atom)
+        clause = self._in_model(clause)
+        body = [_mapped(goal, call) for goal in clause.body]
+        if self._depth and not clause.is_background:
+            descent = [compound("is", inner, compound("-", _DEPTH, "1"))]
+            body = [compound(">", _DEPTH, "0"), *descent * (inner in variables_of(*body)), *body]
+        heads = [head._replace(atom=self._in_theory(head.atom, _DEPTH)) for head in clause.heads]
+        return normal_clauses(
+            replace(clause, heads=tuple(heads), body=tuple(body)),
+            self._semantics,
+            self._names,
+            variables_of(model) if self._keyed else (),
+            (_DEPTH, _INNER_DEPTH),
+        )
+
+    def _bridges(self) -> Iterator[Clause]:
+        for predicate in self._headed:
+            placed = compound(PLACED.name, _MODEL, _open_atom(predicate))
+            if self._depth:
+                yield rule(self._atom(placed), self._in_theory(placed, str(self._depth)))
+            if predicate in self._given and predicate in self._joined:
+                yield rule(self._in_theory(placed, _DEPTH), self._in_data(placed))
+
+    def _data_clauses(self, clause: Clause, head: Term | None = None) -> list[Clause]:
+        clause = self._in_model(clause)
+        head = head or self._in_data(clause.heads[0].atom)
+        if not clause.body:
+            return [rule(head)]
+        body = [_mapped(goal, self._in_data) for goal in clause.body]
+        own = replace(rule(head, *body), place=clause.place)
+        return normal_clauses(own, "standard", self._names, (), ())
+
+    def _questions(self, clause: Clause) -> list[Clause]:
+        model, question = arguments_of(clause.heads[0].atom)
+        if self._keyed and isinstance(model, Var):
+            copies = [clause.substituted({model: name}) for name in self._models]
+            return [own for copy in copies for own in self._questions(copy)]
+
+        def asked(goal: Term) -> Term:
+            if predicate_of(goal) in (("\\+", 1), ("not", 1)):
+                return compound("\\+", asked(arguments_of(goal)[0]))
+            is_own = predicate_of(goal) in self._headed or predicate_of(goal) in self._stored
+            return self._atom(compound(PLACED.name, model, goal)) if is_own else goal
+
+        goal, *value = arguments_of(question)
+        return self._data_clauses(
+            clause, compound(predicate_of(question).name, asked(goal), *value)
+        )
+
+    def _in_model(self, clause: Clause) -> Clause:
+        """Where one mega-example is exported, its name replaces the variable that stands for it."""
+        model = _model_of(clause.heads[0].atom)
+        if len(self._models) > 1:
+            return clause
+        for call in _calls(clause):
+            if _model_of(call) != model and own_predicate(call) != ("int", 1):
+                raise InputError(
+                    "this rule reads other mega-examples, so export them all", clause.place
+                )
+        return clause.substituted({model: self._models[0]}) if isinstance(model, Var) else clause
+
+
+def _open_atom(predicate: Predicate) -> Term:
+    return compound(predicate.name, *map(Var, range(predicate.arity)))
+
+
+def _mapped(goal: Term, call: Callable[[Term], Term]) -> Term:
+    if predicate_of(goal) == PLACED:
+        return call(goal)
+    if isinstance(goal, Compound):
+        return Compound(goal.name, tuple(_mapped(part, call) for part in goal.arguments))
+    return goal
