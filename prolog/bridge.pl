@@ -1,21 +1,23 @@
 :- module(sc_bridge,
           [ request/4                   % +Name, +Arguments, +Watcher, -Reply
           ]).
-:- use_module(library(apply), [maplist/3]).
+:- use_module(library(apply), [convlist/3, maplist/3]).
 :- use_module(library(lists), [member/2]).
 :- use_module(coverage, [ answers/4, count_explanations/5, describe_literal/3, head_bindings/4,
                           relation/3 ]).
 :- use_module(database, [conceal/2, forget_answers/0, hide/1]).
 :- use_module(declarations, [describe_task/2, encode_settings/2, settle_task/2]).
-:- use_module(errors, [describe_exception/4, drain_notes/2, encode_place/2]).
+:- use_module(errors, [collecting_errors/2, describe_exception/4, drain_notes/2, encode_place/2,
+                        recover/1]).
 :- use_module(examples, [collect_examples/5]).
 :- use_module(explanation, [explain_examples/5]).
 :- use_module(loader, [load_items/3]).
 :- use_module(lpad, [encode_clause/4]).
 :- use_module(python, [call_python/3]).
 :- use_module(program, [with_program/5]).
-:- use_module(reader, [declare_operators/1, read_sources/4]).
+:- use_module(reader, [declare_operators/1, read_sources/4, read_task/4]).
 :- use_module(saturation, [bottom_clauses/5, mode_constants/4]).
+:- use_module(staging, [clear_stage/1]).
 :- use_module(store, [close_task/1, forget/2, has/2, open_task/1, remember/2]).
 :- use_module(terms, [encode_term/2, parse_text/2]).
 :- use_module(theory_files, [record_saved_settings/2, theory_clauses/2]).
@@ -59,24 +61,22 @@ prolog:heartbeat :-
 handle(open, [Trusted], Task) :-
     open_task(Task),
     declare_operators(Task),
+    remember(Task, limit(max_nesting, 500)),
     (   Trusted == @(true) -> remember(Task, trusted) ; true ).
 handle(close, [Task], []) :-
     drain_notes(Task, _),
+    clear_stage(Task),
     close_task(Task).
-handle(limit, [Task, Inferences, Bytes], []) :-
+handle(limit, [Task, Inferences, Bytes, Nesting], []) :-
     forget(Task, limit(_, _)),
     remember(Task, limit(max_inferences, Inferences)),
+    remember(Task, limit(max_nesting, Nesting)),
     set_prolog_flag(stack_limit, Bytes),
     set_prolog_flag(table_space, Bytes).
 handle(notes, [Task], Notes) :-
     drain_notes(Task, Notes).
-handle(load, [Task, Sources, Files], [Description, Encoded]) :-
-    read_sources(Task, Sources, Files, Items),
-    record_saved_settings(Task, Items),
-    load_items(Task, Items, Clauses),
-    settle_task(Task, Items),
-    describe_task(Task, Description),
-    maplist(encode_lpad, Clauses, Encoded).
+handle(load, [Task, Sources, Files], [Errors, Description, Encoded]) :-
+    collecting_errors(load_task(Task, Sources, Files, Description, Encoded), Errors).
 handle(read_theory, [Task, Sources, File], [Settings, Encoded]) :-
     read_sources(Task, Sources, [File], Items),
     record_saved_settings(Task, Items),
@@ -125,6 +125,17 @@ handle(count, [Task, Clauses, Options, Ids], Counts) :-
     count_explanations(Task, Clauses, Options, Ids, Counts).
 handle(explain, [Task, Clauses, Options, Queries], Result) :-
     explain_examples(Task, Clauses, Options, Queries, Result).
+
+load_task(Task, Sources, Files, Description, Encoded) :-
+    read_task(Task, Sources, Files, Items),
+    record_saved_settings(Task, Items),
+    load_items(Task, Items, Clauses),
+    clear_stage(Task),
+    settle_task(Task, Items),
+    describe_task(Task, Description),
+    convlist(recovered_lpad, Clauses, Encoded).
+
+recovered_lpad(Clause, Encoded) :- recover(encode_lpad(Clause, Encoded)).
 
 encode_lpad(lpad(Role, Heads, Body, Where), [Role|Encoded]) :-
     encode_clause(Heads, Body, Where, Encoded).

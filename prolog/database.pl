@@ -10,18 +10,18 @@
             bounded/3                   % +Task, +Bodies, :Goal
           ]).
 :- use_module(library(apply), [include/3, maplist/2, maplist/3]).
-:- use_module(library(lists), [append/3, list_to_set/2, member/2]).
+:- use_module(library(lists), [append/3, list_to_set/2, member/2, nth1/4]).
 :- use_module(dependencies, [body_predicate/3, is_recursive/2, needs_table/3, reachable/3]).
-:- use_module(errors, [limit_error/3, located/2]).
+:- use_module(errors, [limit_error/3, located/2, recover/1]).
 :- use_module(goals, [translate/3]).
-:- use_module(store, [ add_layer/3, forget/2, has/2, has_property/3, predicate_label/2, remember/2,
-                       set_property/3, stored_goal/6 ]).
+:- use_module(store, [ add_layer/3, forget/2, has/2, has_property/3, is_declaration/1,
+                       predicate_label/2, remember/2, set_property/3, stored_goal/6 ]).
 
 /** <module> The facts and background knowledge of the mega-examples
 */
 
 :- meta_predicate bounded(+, +, 0).
-:- public visible/3, memo/1, memo_without/1.
+:- public visible/3, answer/2, best/4.
 
 %!  store_predicate(+Task, +Predicate, +Entries:list, +PossibleRules:list) is det.
 
@@ -45,6 +45,7 @@ store_predicate(Task, Predicate, Entries, Possible) :-
     store_entries(Task, Predicate, Upper, Possible).
 
 is_ground_fact(fact(_, Arguments, _)) :- ground(Arguments).
+is_ground_fact(facts(_, _, _, _)).
 
 add_table(Task, Predicate, Entries, Possible, Layer) :-
     append(Entries, Possible, All),
@@ -57,18 +58,27 @@ add_table(Task, Predicate, Entries, Possible, Layer) :-
         length(Own, Arity),
         stored_goal(Task, Predicate, top, Model, Own, Head),
         stored_goal(Task, Predicate, derived, Model, Own, Goal),
-        (   labels_read(Task, [Predicate], [])
-        ->  assertz(Task:(Head :- sc_database:memo(Task:Goal)))
-        ;   assertz(Task:(Head :- sc_database:memo_without(Task:Goal)))
-        )
+        (   labels_read(Task, [Predicate], []) -> Key = true, Hidden = [] ; Key = b_getval(sc_hidden, Hidden) ),
+        table_call(Task, Predicate, Hidden, Goal, Call),
+        assertz(Task:(Head :- Key, sc_database:Call))
     ;   Layer = top
+    ).
+
+table_call(Task, Predicate, Hidden, Goal, Call) :-
+    (   has_property(Task, Predicate, keeps(Mode, Position))
+    ->  Goal =.. [Functor, Model|Arguments],
+        nth1(Position, Arguments, Value, Others),
+        Call = best(Mode, Hidden, others(Task, Functor, Model, Position, Others), Value)
+    ;   Call = answer(Hidden, Task:Goal)
     ).
 
 store_entries(Task, Name/Arity, Layer, Entries) :-
     once(has(Task, layer(Name, Arity, Layer, Functor))),
     (   is_declaration(Name/Arity) -> Track = true ; Track = false ),
-    drop_repeated_facts(Entries, Distinct),
-    forall(member(Entry, Distinct), store_entry(Entry, Task, Name/Arity, Functor, Track)),
+    setup_call_cleanup(
+        trie_new(Seen),
+        forall(member(Entry, Entries), store_entry(Entry, Task, Name/Arity, Functor, Seen, Track)),
+        trie_destroy(Seen)),
     (   Entries = [First|_]
     ->  entry_place(First, Where),
         set_property(Task, Name/Arity, defined_at(Where))
@@ -76,41 +86,22 @@ store_entries(Task, Name/Arity, Layer, Entries) :-
     ).
 
 entry_place(fact(_, _, Where), Where).
+entry_place(facts(_, _, _, Where), Where).
 entry_place(rule(context(_, _, _, Where), _, _, _), Where).
 
-% Declarations keep their position, for the messages about them.
-is_declaration(Predicate) :-
-    memberchk(Predicate, [ modeh/2, modeh/4, modeb/2, determination/2, output/1, input/1, input_cw/1,
-                           lookahead/2, lookahead_cons/2, lookahead_cons_var/2, banned/2, fold/2,
-                           fixed_rule/3, prob/1, query/1, evidence/1, evidence/2 ]).
-
-drop_repeated_facts(Entries, Distinct) :-
-    maplist(entry_key, Entries, Keys),
-    sort(Keys, Set),
-    length(Keys, Count),
-    (   length(Set, Count)
-    ->  Distinct = Entries
-    ;   setup_call_cleanup(trie_new(Seen), include(is_first(Seen), Entries, Distinct), trie_destroy(Seen))
-    ).
-
-entry_key(Entry, Key) :-
-    (   Entry = fact(Model, Arguments, _)
-    ->  (   var(Model) -> Key = Arguments ; Key = Model-Arguments )
-    ;   true
-    ).
-
-is_first(Seen, Entry) :-
-    entry_key(Entry, Key),
-    (   var(Key) -> true ; trie_insert(Seen, Key) ).
-
-store_entry(fact(Model, Arguments, Where), Task, Predicate, Functor, Track) :-
+% A fact that stands twice is stored once.
+store_entry(facts(Goal, Model, Arguments, _), Task, _, Functor, Seen, _) :-
     Head =.. [Functor, Model|Arguments],
-    store_clause(Track, Task, Predicate, Head, Where).
-store_entry(rule(Context, Arguments, Body, _), Task, Predicate, Functor, Track) :-
+    forall(( Goal, trie_insert(Seen, Head) ), assertz(Task:Head)).
+store_entry(fact(Model, Arguments, Where), Task, Predicate, Functor, Seen, Track) :-
+    Head =.. [Functor, Model|Arguments],
+    (   trie_insert(Seen, Head) -> store_clause(Track, Task, Predicate, Head, Where) ; true ).
+store_entry(rule(Context, Arguments, Body, _), Task, Predicate, Functor, _, Track) :-
     Context = context(_, Model, _, Where),
     Head =.. [Functor, Model|Arguments],
-    located(Where, translate(Context, Body, Stored)),
-    store_clause(Track, Task, Predicate, (Head :- Stored), Where).
+    ignore(recover(located(Where, (   translate(Context, Body, Stored),
+                                      store_clause(Track, Task, Predicate, (Head :- Stored), Where)
+                                  )))).
 
 store_clause(false, Task, _, Clause, _) :-
     assertz(Task:Clause).
@@ -150,15 +141,22 @@ visible(Task, Model, Atom) :-
     \+ memberchk(Atom, Hidden),
     \+ ( term_hash(Model-Atom, Hash), Task:concealed(Hash, Model, Atom) ).
 
-:- table answer/2.
+% The hidden labels are part of a table's key.
+:- table answer/2, least(_, _, min), greatest(_, _, max).
 
 answer(_Hidden, Goal) :- call(Goal).
 
-memo(Goal) :- answer([], Goal).
+best(min, Hidden, Others, Value) :- least(Hidden, Others, Best), Value = Best.
+best(max, Hidden, Others, Value) :- greatest(Hidden, Others, Best), Value = Best.
 
-memo_without(Goal) :-
-    b_getval(sc_hidden, Hidden),
-    answer(Hidden, Goal).
+least(_Hidden, Others, Value) :- any_value(Others, Value).
+
+greatest(_Hidden, Others, Value) :- any_value(Others, Value).
+
+any_value(others(Task, Functor, Model, Position, Others), Value) :-
+    nth1(Position, Arguments, Value, Others),
+    Goal =.. [Functor, Model|Arguments],
+    call(Task:Goal).
 
 %!  forget_answers is det.
 %   Drops every table of this thread. Dropping those of one module gets slower each time.

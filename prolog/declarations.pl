@@ -7,7 +7,7 @@
 :- use_module(library(apply), [maplist/2, maplist/3]).
 :- use_module(library(lists), [append/3, member/2, nth0/3]).
 :- use_module(database, [bounded/3]).
-:- use_module(errors, [encode_place/2, input_error/3, located/2, note/4]).
+:- use_module(errors, [encode_place/2, input_error/3, located/2, note/4, recover/1]).
 :- use_module(goals, [call_goal/2, resolve/6]).
 :- use_module(lpad, [encode_clause/4, lpad_clause/4]).
 :- use_module(modes, [parse_mode/3]).
@@ -28,7 +28,8 @@ settle_task(Task, Items) :-
     list_models(Task),
     % The folds that a file samples must be the same each time that it is loaded.
     set_random(seed(0)),
-    forall(member(item(directive, goal(Goal), Where), Items), run_directive(Task, Goal, Where)),
+    forall(member(item(directive, goal(Goal), Where), Items),
+           ignore(recover(run_directive(Task, Goal, Where)))),
     add_fold_models(Task, Items),
     (   has(Task, model(_, _)) -> true ; add_model(Task, main) ),
     findall(Mode, declared_mode(Task, Mode), Modes),
@@ -68,7 +69,7 @@ declaration(Task, Declaration, Where) :-
     (   has(Task, origin(_, Reference, Origin)) -> Where = Origin ; Where = nowhere ),
     (   Body == true
     ->  true
-    ;   located(Where, bounded(Task, [Declaration], findall(Arguments, Task:Body, Answers))),
+    ;   recover(located(Where, bounded(Task, [Declaration], findall(Arguments, Task:Body, Answers)))),
         member(Arguments, Answers)
     ).
 
@@ -87,13 +88,13 @@ fold(Task, Name, Models, Where) :-
     declaration(Task, fold(Name, Models), Where),
     (   ground(Name-Models), is_list(Models)
     ->  true
-    ;   input_error(Where, "a fold needs a name and a list of models", [])
+    ;   recover(input_error(Where, "a fold needs a name and a list of models", []))
     ).
 
 declared_mode(Task, Mode) :-
     member(Declaration, [modeh(_, _), modeh(_, _, _, _), modeb(_, _)]),
     declaration(Task, Declaration, Where),
-    parse_mode(Declaration, Where, Mode).
+    recover(parse_mode(Declaration, Where, Mode)).
 
 declared_predicate(Task, Kind, Predicate, Where) :-
     has(Task, has_targets),
@@ -104,7 +105,7 @@ declared_predicate(Task, Kind, Predicate, Where) :-
 check_indicator(Term, Where) :-
     (   subsumes_term(_/_, Term), Term = Name/Arity, atom(Name), integer(Arity), between(0, 255, Arity)
     ->  true
-    ;   input_error(Where, "expected Name/Arity, but found ~q", [Term])
+    ;   recover(input_error(Where, "expected Name/Arity, but found ~q", [Term]))
     ).
 
 target(Task, Name/Arity, Where) :-
@@ -118,7 +119,7 @@ target(Task, Name/Arity, Where) :-
     ),
     (   has_property(Task, Name/Arity, label)
     ->  true
-    ;   input_error(Where, "declare the target ~q with a fact, not a rule", [Name/Arity])
+    ;   recover(input_error(Where, "declare the target ~q with a fact, not a rule", [Name/Arity]))
     ).
 
 %!  describe_task(+Task, -Description:dict) is det.
@@ -127,7 +128,7 @@ describe_task(Task, Description) :-
     findall(Key-Values,
             (   member(Key, [ models, weights, folds, targets, inputs, modes, determinations,
                               lookaheads, bans, fixed_rules ]),
-                findall(Value, described(Key, Task, Value), Values)
+                findall(Value, recover(described(Key, Task, Value)), Values)
             ),
             Pairs),
     encode_settings(Task, Settings),

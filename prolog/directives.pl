@@ -3,6 +3,7 @@
             condition_holds/2           % +Condition, +Where
           ]).
 :- use_module(library(lists), [member/2]).
+:- use_module(builtins, [harmless_on_request/2]).
 :- use_module(errors, [input_error/3, note/4]).
 :- use_module(store, [has/2, remember/2]).
 
@@ -42,7 +43,7 @@ reading_directive(Directive, Task-Where, []) :-
 reading_directive(dynamic(Predicates), _-Where, Items) :- !,
     findall(item(directive, dynamic(Name/Arity), Where), indicator(Predicates, Name, Arity), Items).
 reading_directive(table(Predicates), _-Where, Items) :- !,
-    findall(item(directive, table(Name/Arity), Where), indicator(Predicates, Name, Arity), Items).
+    findall(item(directive, table(Predicate, Keep), Where), tabled(Predicates, Predicate, Keep), Items).
 reading_directive(initialization(Goal), _-Where, [item(directive, goal(Goal), Where)]) :- !.
 reading_directive(Directive, Task-Where, []) :-
     functor(Directive, Name, Arity),
@@ -58,7 +59,7 @@ reading_directive(Directive, _, []) :-
     memberchk(Name/Arity, [ style_check/1, (discontiguous)/1, (multifile)/1, use_rendering/1,
                             use_rendering/2, encoding/1, pita/0, mc/0, set_pita/2, set_mc/2,
                             begin_lpad/0, end_lpad/0, begin_plp/0, end_plp/0,
-                            (meta_predicate)/1 ]).
+                            (meta_predicate)/1, (public)/1, license/1, expects_dialect/1 ]).
 
 is_toplevel_command(initialization, 2).
 is_toplevel_command(Name, _) :-
@@ -68,9 +69,16 @@ library_request(use_module(library(Library)), Library).
 library_request(use_module(library(Library), _), Library).
 library_request(ensure_loaded(library(Library)), Library).
 
-% Without trust no library is loaded: the harmless ones are always there.
+% Without trust no other library is loaded: the harmless ones are always there.
 use_library(Task, Where, Library) :-
-    (   has(Task, trusted), ground(Library),
+    (   ground(Library), harmless_on_request(Library, Module)
+    ->  use_module(library(Library), []),
+        remember(Task, library(Module)),
+        forall(( module_property(Module, exported_operators(Operators)),
+                 member(Operator, Operators), Operator \= op(_, _, #)
+               ),
+               reading_directive(Operator, Task-Where, _))
+    ;   has(Task, trusted), ground(Library),
         \+ memberchk(Library, [slipcover, liftcover, lemur, pita, mcintyre, cplint_util, auc])
     ->  (   exists_source(library(Library))
         ->  use_module(Task:library(Library))
@@ -87,11 +95,29 @@ listed(Items, Item) :-
     ;   Item = Items
     ).
 
+% Keep is `all`, or min(Position) or max(Position) for a table such as path(_, _, min).
+tabled(Predicates, Name/Arity, Keep) :-
+    listed(Predicates, Item),
+    (   compound(Item), compound_name_arguments(Item, Name, Modes), \+ memberchk(Name, [/, //, as])
+    ->  length(Modes, Arity),
+        findall(Position-Mode, ( arg(Position, Item, Mode), nonvar(Mode), Mode \== index ), Moded),
+        (   Moded == []
+        ->  Keep = all
+        ;   Moded = [Position-Mode], memberchk(Mode, [min, max])
+        ->  Keep =.. [Mode, Position]
+        ;   input_error(nowhere, "a table can keep the min or the max of one argument, but not ~q", [Item])
+        )
+    ;   indicator(Item, Name, Arity),
+        Keep = all
+    ).
+
 indicator(Predicates, Name, Arity) :-
     listed(Predicates, Item),
     (   subsumes_term(_ as _, Item)
     ->  arg(1, Item, Inner),
         indicator(Inner, Name, Arity)
+    ;   Item = Name//Written, atom(Name), integer(Written), between(0, 253, Written)
+    ->  Arity is Written + 2
     ;   Item = Name/Arity, atom(Name), integer(Arity), between(0, 255, Arity)
     ->  true
     ;   input_error(nowhere, "expected Name/Arity, but found ~q", [Item])

@@ -1,7 +1,11 @@
 :- module(sc_errors,
           [ input_error/3,              % +Where, +Format, +Arguments
             limit_error/3,              % +Where, +Format, +Arguments
+            refusal/2,                  % +Where, +Called
             located/2,                  % +Where, :Goal
+            collecting_errors/2,        % :Goal, -Errors
+            recover/1,                  % :Goal
+            has_error_since/1,          % +Where
             note/4,                     % +Task, +Where, +Format, +Arguments
             drain_notes/2,              % +Task, -Notes
             describe_exception/4,       % +Exception, -Kind, -Where, -Text
@@ -17,8 +21,8 @@ A position is at(File, Line) or `nowhere`. Our own exceptions are
 slipcover(Kind, Where, Text), where Kind is `input`, `limit` or `stopped`.
 */
 
-:- meta_predicate located(+, 0).
-:- dynamic pending_note/3.
+:- meta_predicate located(+, 0), collecting_errors(0, -), recover(0).
+:- dynamic pending_note/3, collecting/0, collected/2.
 
 %!  input_error(+Where, +Format, +Arguments) is erroneous.
 %!  limit_error(+Where, +Format, +Arguments) is erroneous.
@@ -30,6 +34,14 @@ input_error(Where, Format, Arguments) :-
 limit_error(Where, Format, Arguments) :-
     message_text(Format, Arguments, Text),
     throw(slipcover(limit, Where, Text)).
+
+%!  refusal(+Where, +Called) is erroneous.
+
+refusal(Where, halt/_) :- !,
+    input_error(Where, "refused to call halt: a file cannot end the program, even with --trust", []).
+refusal(Where, Called) :-
+    input_error(Where, "refused to call ~q, which could act outside the task; \c
+                        if you trust this file, pass --trust", [Called]).
 
 message_text(Format, Arguments, Text) :-
     copy_term(Arguments, Named, _),
@@ -52,6 +64,38 @@ relocate(Exception, Where) :-
     ->  throw(slipcover(Kind, Where, Text))
     ;   throw(slipcover(Kind, Own, Text))
     ).
+
+%!  collecting_errors(:Goal, -Errors:list) is semidet.
+%!  recover(:Goal) is nondet.
+%   So that a user learns of every slip at once: within collecting_errors/2, an input
+%   error makes recover/1 fail, and joins Errors as [Place, Text]. Elsewhere it is thrown.
+
+collecting_errors(Goal, Errors) :-
+    setup_call_cleanup(
+        assertz(collecting),
+        ( once(Goal), findall(Where-Text, collected(Where, Text), All) ),
+        ( retractall(collecting), retractall(collected(_, _)) )),
+    list_to_set(All, Distinct),
+    maplist(encode_note, Distinct, Errors).
+
+recover(Goal) :-
+    (   collecting
+    ->  catch(Goal, slipcover(input, Where, Text), ( collect(Where, Text), fail ))
+    ;   call(Goal)
+    ).
+
+collect(Where, Text) :-
+    (   predicate_property(collected(_, _), number_of_clauses(Count)), Count >= 100
+    ->  true
+    ;   assertz(collected(Where, Text))
+    ).
+
+%!  has_error_since(+Where) is semidet.
+%   What seems wrong now may only follow from that error.
+
+has_error_since(at(File, Line)) :-
+    collected(at(File, Later), _),
+    Later >= Line, !.
 
 %!  note(+Task, +Where, +Format, +Arguments) is det.
 %!  drain_notes(+Task, -Notes:list) is det.
@@ -94,7 +138,7 @@ describe_exception(error(resource_error(_), _), limit, nowhere, Text) :- !,
     Text = "a goal used up Prolog's memory; raise max_memory if that is expected".
 describe_exception(error(Formal, Context), input, nowhere, Text) :- !,
     formal_text(Formal, Cause),
-    (   nonvar(Context), Context = context(_:Name/Arity, _)
+    (   subsumes_term(context(_:_/_, _), Context), Context = context(_:Name/Arity, _)
     ->  message_text("~w in ~q", [Cause, Name/Arity], Text)
     ;   Text = Cause
     ).

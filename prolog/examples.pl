@@ -4,15 +4,15 @@
             type_sources/3,             % +Task, +Type, -Type-Sources
             type_constants/4            % +Task, +Model, +Type-Sources, -Type-Constants
           ]).
-:- use_module(library(apply), [foldl/4, include/3, maplist/2, maplist/3]).
-:- use_module(library(lists), [append/2, list_to_set/2, member/2, sum_list/2]).
-:- use_module(library(ordsets), [ord_intersection/3, ord_memberchk/2, ord_subtract/3, ord_union/3]).
+:- use_module(library(apply), [foldl/4, include/3, maplist/3, maplist/4]).
+:- use_module(library(lists), [append/2, append/3, list_to_set/2, member/2, sum_list/2]).
+:- use_module(library(ordsets), [ord_intersection/3, ord_subtract/3]).
 :- use_module(library(pairs), [pairs_values/2]).
 :- use_module(library(random), [randset/3]).
 :- use_module(library(varnumbers), [varnumbers/2]).
 :- use_module(database, [bounded/3, is_table_of_facts/2]).
 :- use_module(errors, [input_error/3, located/2, note/4]).
-:- use_module(store, [has/2, has_property/3, remember/2, stored_goal/6]).
+:- use_module(store, [has/2, has_property/3, stored_goal/6]).
 
 /** <module> Positive examples, given negatives and closed-world negatives
 */
@@ -30,53 +30,74 @@ collect_examples(Task, Predicate, Negatives, FirstId, Examples) :-
     maplist(type_sources(Task), Types, Sources),
     maplist(model_spaces(Task, Schemas, Sources), Models, Spaces),
     sampling_rate(Task, Predicate, Negatives, Spaces, Rate),
-    maplist(model_runs(Task, Predicate, Rate), Spaces, Lists),
-    append(Lists, All),
-    report_conflicts(Task, Predicate, All),
-    include(is_run, All, Runs),
-    foldl(store_run(Task), Runs, FirstId-Examples, _-[]).
+    maplist(label_source(Task, Predicate), [positive, negative], Labels),
+    maplist(model_runs(Task, Labels, Rate), Spaces, Conflicts, Lists),
+    report_conflicts(Task, Predicate, Conflicts),
+    append(Lists, Runs),
+    store_runs(Runs, Task, FirstId, Examples).
 
-is_run(run(_, _, [_|_], _)).
+store_runs([], _, _, []).
+store_runs([run(Index-Model, Label, Atoms, Weight)|Runs], Task, First, Examples) :-
+    store_examples(Atoms, Task, Model, First, Next),
+    Size is Next - First,
+    (   Size =:= 0 -> Examples = Rest ; Examples = [Index, Label, Size, Weight|Rest] ),
+    store_runs(Runs, Task, Next, Rest).
 
-store_run(Task, run(Index-Model, Label, Atoms, Weight),
-          Id0-[Index, Label, Size, Weight|Rest], Id-Rest) :-
-    foldl(store_example(Task, Model), Atoms, Id0, Id),
-    Size is Id - Id0.
+store_examples([], _, _, Id, Id).
+store_examples([Atom|Atoms], Task, Model, Id, End) :-
+    assertz(Task:example(Id, Model, Atom)),
+    Next is Id + 1,
+    store_examples(Atoms, Task, Model, Next, End).
 
-store_example(Task, Model, Atom, Id, Next) :-
-    remember(Task, example(Id, Model, Atom)),
-    Next is Id + 1.
-
-model_runs(Task, Predicate, Rate, Key-Spaces,
-           [conflict(Model, Both), run(Key, 1, Positives, 1), run(Key, 0, Given, 1)|Runs]) :-
+model_runs(Task, Labels, Rate, Key-Spaces, Model-Both,
+           [run(Key, 1, Positives, 1), run(Key, 0, Given, 1)|Runs]) :-
     Key = _-Model,
-    labelled_atoms(Task, positive, Predicate, Model, Positives),
-    labelled_atoms(Task, negative, Predicate, Model, Given),
-    ord_intersection(Positives, Given, Both),
-    ord_union(Positives, Given, Labelled),
-    (   Rate >= 1
-    ->  findall(Atom, ( member(Atom-Domains, Spaces), maplist(domain_member, Domains) ), All),
+    maplist(labelled_atoms(Task, Model), Labels, [Positives, Given]),
+    append(Positives, Given, Either),
+    sort(Either, Labelled),
+    (   same_size(Either, Labelled) -> Both = [] ; ord_intersection(Positives, Given, Both) ),
+    (   Spaces == []
+    ->  Runs = []
+    ;   Rate >= 1
+    ->  findall(Atom, ( member(Atom-Domains, Spaces), fill(Domains) ), All),
         sort(All, Distinct),
-        ord_subtract(Distinct, Labelled, Unlabelled),
+        (   Distinct == Labelled -> Unlabelled = [] ; ord_subtract(Distinct, Labelled, Unlabelled) ),
         Runs = [run(Key, 0, Unlabelled, 1)]
     ;   maplist(sampled_run(Key, Rate, Labelled), Spaces, Runs)
     ).
 
-labelled_atoms(Task, Sign, Predicate, Model, Atoms) :-
-    signed(Sign, Predicate, Signed),
+same_size(First, Second) :- length(First, Size), length(Second, Size).
+
+% A source is source(Kind, Model, Atom, Goal): Goal finds the atoms of one sign in Model.
+% It is made once, and serves every model.
+label_source(Task, Name/Arity, Sign, Source) :-
+    functor(Atom, Name, Arity),
+    (   atom_source(Task, Sign, Atom, Source) -> true ; Source = source(facts, _, _, fail) ).
+
+atom_source(Task, Sign, Atom, source(Kind, Model, Atom, Task:Goal)) :-
+    Atom =.. [Name|Arguments],
+    length(Arguments, Arity),
+    signed(Sign, Name/Arity, Signed),
+    stored_goal(Task, Signed, given, Model, Arguments, Goal),
     (   is_table_of_facts(Task, Signed)
-    ->  findall(Atom, labelled_atom(Task, Sign, Predicate, Model, Atom), All)
+    ->  Kind = facts
     ;   once(( has_property(Task, Signed, defined_at(Where)) ; Where = nowhere )),
-        Predicate = Name/Arity,
-        functor(Atom, Name, Arity),
-        located(Where, bounded(Task, [Atom],
-                               findall(Atom, labelled_atom(Task, Sign, Predicate, Model, Atom), All))),
+        Kind = rules(Where)
+    ).
+
+labelled_atoms(Task, Model, source(Kind, Own, Atom, Goal), Atoms) :-
+    (   Kind = rules(Where)
+    ->  located(Where, bounded(Task, [Atom], findall(Atom, ( Own = Model, Goal ), All))),
         (   member(Open, All), \+ ground(Open)
-        ->  input_error(Where, "the example ~q is not ground", [Open])
+        ->  input_error(Where, "the example ~q is not ground; a constant that starts with a \c
+                                capital needs quotes", [Open])
         ;   true
         )
+    ;   findall(Atom, in_model(Own, Model, Goal), All)
     ),
     sort(All, Atoms).
+
+in_model(Model, Model, Goal) :- call(Goal).
 
 signed(positive, Predicate, Predicate).
 signed(negative, Name/Arity, neg(Name)/Arity).
@@ -90,14 +111,14 @@ labelled_atom(Task, Sign, Name/Arity, Model, Atom) :-
     stored_goal(Task, Signed, given, Model, Arguments, Goal),
     call(Task:Goal).
 
-report_conflicts(Task, Name/Arity, Runs) :-
-    findall(Model-Atom, ( member(conflict(Model, Atoms), Runs), member(Atom, Atoms) ), Conflicts),
+report_conflicts(Task, Name/Arity, ByModel) :-
+    findall(Model-Atom, ( member(Model-Atoms, ByModel), member(Atom, Atoms) ), Conflicts),
     (   Conflicts = [Model-Atom|Others]
     ->  length(Others, Count),
         once(( has_property(Task, neg(Name)/Arity, defined_at(Where)) ; Where = nowhere )),
         (   Count =:= 0 -> More = "" ; format(string(More), " (so are ~D more atoms)", [Count]) ),
         note(Task, Where, "~q is both a positive and a negative example in the model ~q~w, \c
-                           and counts once as each", [Atom, Model, More])
+                           and counts once as each; keep the label that is right", [Atom, Model, More])
     ;   true
     ).
 
@@ -123,6 +144,7 @@ typed_variable(Places, Variable, Variable-Type) :-
     (   member(place(_, Type, Own), Places), Own == Variable -> true ; Type = any ).
 
 % A space is Atom-Domains, with a Variable-Constants pair for each variable of Atom.
+model_spaces(_, [], _, Key, Key-[]) :- !.
 model_spaces(Task, Schemas, Sources, Index-Model, (Index-Model)-Spaces) :-
     maplist(type_constants(Task, Model), Sources, Table),
     copy_term(Schemas, Own),
@@ -134,7 +156,10 @@ schema_space(Table, Atom-Typed, Atom-Domains) :-
 typed_domain(Table, Variable-Type, Variable-Constants) :-
     memberchk(Type-Constants, Table).
 
-domain_member(Variable-Constants) :- member(Variable, Constants).
+fill([]).
+fill([Variable-Constants|Domains]) :-
+    member(Variable, Constants),
+    fill(Domains).
 
 %!  type_sources(+Task, +Type, -Type-Sources) is det.
 %!  type_constants(+Task, +Model, +Type-Sources, -Type-Constants) is det.
@@ -148,30 +173,30 @@ type_sources(Task, Type, Type-Sources) :-
             ),
             All),
     sort(All, Distinct),
-    maplist(varnumbers, Distinct, Sources).
+    findall(Constant-Source,
+            (   member(Numbered, Distinct),
+                varnumbers(Numbered, Atom-Constant),
+                functor(Atom, Name, Arity),
+                ( Sign = positive ; Sign = negative, has_property(Task, Name/Arity, target) ),
+                atom_source(Task, Sign, Atom, Source)
+            ),
+            Sources).
 
-type_constants(Task, Model, Type-Sources, Type-Constants) :-
-    findall(Constant,
-            ( member(Atom-Constant, Sources), known_atom(Task, Model, Atom), ground(Constant) ),
-            Found),
+type_constants(_, Model, Type-Sources, Type-Constants) :-
+    findall(Constant, known_constant(Sources, Model, Constant), Found),
     sort(Found, Constants).
 
-known_atom(Task, Model, Atom) :-
-    functor(Atom, Name, Arity),
-    (   Sign = positive
-    ;   Sign = negative, has_property(Task, Name/Arity, target)
-    ),
-    signed(Sign, Name/Arity, Signed),
-    (   is_table_of_facts(Task, Signed)
-    ->  labelled_atom(Task, Sign, Name/Arity, Model, Atom)
+known_constant(Sources, Model, Constant) :-
+    member(Constant-source(Kind, Model, _, Goal), Sources),
+    (   Kind == facts
+    ->  call(Goal)
     ;   % A rule may need its inputs, and then has nothing to say about a type.
-        catch(call_with_inference_limit(
-                  findall(Atom, labelled_atom(Task, Sign, Name/Arity, Model, Atom), Atoms),
-                  1_000_000, Outcome),
+        catch(call_with_inference_limit(findall(Constant, Goal, Constants), 1_000_000, Outcome),
               error(Formal, Context),
               ( Formal = python_error(_, _), throw(error(Formal, Context)) )),
         Outcome \== inference_limit_exceeded,
-        member(Atom, Atoms)
+        member(Constant, Constants),
+        ground(Constant)
     ).
 
 space_size(_-Domains, Size) :-
@@ -203,8 +228,9 @@ sampled_run(Key, Rate, Labelled, Space, run(Key, 0, Atoms, Weight)) :-
     findall(Atom, ( member(Number, Numbers), foldl(digit, Arrays, Number, _) ), Drawn),
     sort(Drawn, Sorted),
     ord_subtract(Sorted, Labelled, Atoms),
-    findall(x, ( member(Atom, Labelled), maplist(is_in_domain, Domains) ), Inside),
-    length(Inside, Known),
+    foldl(within_domain(Atom), Domains, Labelled, Inside),
+    include(subsumes_term(Atom), Inside, Matching),
+    length(Matching, Known),
     length(Atoms, Kept),
     Weight is (Size - Known) / max(Kept, 1).
 
@@ -217,4 +243,10 @@ digit(Variable-Array, Number, Rest) :-
     arg(Position, Array, Variable),
     Rest is Number // Base.
 
-is_in_domain(Value-Constants) :- ord_memberchk(Value, Constants).
+within_domain(Atom, Variable-Constants, Atoms, Inside) :-
+    setup_call_cleanup(
+        trie_new(Domain),
+        (   forall(member(Constant, Constants), trie_insert(Domain, Constant, true)),
+            findall(Atom, ( member(Atom, Atoms), trie_lookup(Domain, Variable, _) ), Inside)
+        ),
+        trie_destroy(Domain)).

@@ -2,16 +2,17 @@
           [ translate/3,                % +Context, +Goal, -Stored
             call_goal/2,                % +Context, +Goal
             resolve/6,                  % +Context, +Goal, -Predicate, -Model, -Arguments, -Kind
+            is_refused/2,               % +Context, +Goal
             called_goal/3,              % +Task, +Body, -Goal
             extend_closure/3            % +Closure, +Extra, -Goal
           ]).
 :- use_module(library(apply), [maplist/4]).
 :- use_module(library(lists), [append/3, nth1/3]).
-:- use_module(library(random), [random_permutation/2]).
 :- use_module(builtins, [harmless/3, silenced/2, system_knows/2]).
+:- use_module(effects, [effect/3]).
 :- use_module(errors, [input_error/3, is_control_exception/1]).
 :- use_module(lpad, [check_head/2, clause_head_body/3]).
-:- use_module(store, [ goal_predicate/4, has/2, has_property/3, register_predicate/2, remember/2,
+:- use_module(store, [ goal_predicate/4, has/2, has_property/3, register_predicate/2,
                        set_property/3, stored_goal/6 ]).
 
 /** <module> Translating the user's goals
@@ -93,11 +94,22 @@ resolve(context(Task, Current, View, _), Goal, Predicate, Model, Arguments, Kind
 
 is_builtin(Task, Name, Arity) :-
     atom(Name),
-    (   functor(Goal, Name, Arity), special(Goal, _, _)
+    functor(Goal, Name, Arity),
+    (   special(Goal, _, _)
+    ;   effect(Goal, _, _)
     ;   system_knows(Name, Arity)
+    ;   requested_module(Task, Name/Arity, _)
     ;   has(Task, trusted), current_predicate(Task:Name/Arity),
-        functor(Goal, Name, Arity), predicate_property(Task:Goal, imported_from(_))
+        predicate_property(Task:Goal, imported_from(_))
     ), !.
+
+requested_module(Task, Predicate, Module) :-
+    has(Task, library(Module)),
+    module_property(Module, exports(Exports)),
+    memberchk(Predicate, Exports), !.
+
+harmless_module(Task, Name/Arity, Module) :-
+    (   requested_module(Task, Name/Arity, Module) -> true ; harmless(Name, Arity, Module) ).
 
 builtin(Goal, Context, Stored) :-
     Context = context(Task, _, _, Where),
@@ -106,22 +118,40 @@ builtin(Goal, Context, Stored) :-
     ->  Stored = sc_goals:Special
     ;   silenced(Name, Arity)
     ->  Stored = true
-    ;   harmless(Name, Arity, Module)
+    ;   effect(Goal, Context, Effect)
+    ->  Stored = Effect
+    ;   harmless_module(Task, Name/Arity, Module)
     ->  translate_arguments(Module:Goal, Context, Stored)
     ;   has(Task, trusted), Name \== halt
     ->  translate_arguments(Task:Goal, Context, Stored)
-    ;   Stored = sc_goals:refuse(Name/Arity, Where)
+    ;   Stored = sc_errors:refusal(Where, Name/Arity)
     ).
+
+%!  is_refused(+Context, +Goal) is semidet.
+
+is_refused(Context, Goal) :-
+    resolve(Context, Goal, _, _, _, builtin),
+    translate(Context, Goal, Stored),
+    subsumes_term(sc_errors:refusal(_, _), Stored).
 
 translate_arguments(Module:Goal, Context, Stored) :-
     (   predicate_property(Module:Goal, meta_predicate(Specification))
     ->  Goal =.. [Name|Arguments],
         Specification =.. [_|Kinds],
-        maplist(translate_argument(Context), Kinds, Arguments, Translated),
-        Call =.. [Name|Translated]
-    ;   Call = Goal
-    ),
-    (   Module == system -> Stored = Call ; Stored = Module:Call ).
+        (   nth1(Position, Kinds, ^), nth1(Position, Arguments, Inner), unbound_goal(Inner, Open)
+        ->  % What it will be bound to may start with ^.
+            Stored = sc_goals:call_when_bound(Context, Open, Goal)
+        ;   maplist(translate_argument(Context), Kinds, Arguments, Translated),
+            Call =.. [Name|Translated],
+            Stored = Module:Call
+        )
+    ;   Module == system
+    ->  Stored = Goal
+    ;   Stored = Module:Goal
+    ).
+
+unbound_goal(Goal, Open) :-
+    (   var(Goal) -> Open = Goal ; Goal = _^Inner, unbound_goal(Inner, Open) ).
 
 translate_argument(Context, 0, Goal, Task:Stored) :- !,
     arg(1, Context, Task),
@@ -154,15 +184,17 @@ special(assertz(Clause), Context, change(assertz, Context, Clause)).
 special(asserta(Clause), Context, change(asserta, Context, Clause)).
 special(retract(Clause), Context, change(retract, Context, Clause)).
 special(retractall(Head), Context, change(retractall, Context, Head)).
-special(sample(Count, List, Sampled, Rest), _, sample(Count, List, Sampled, Rest)).
-special(sample(Count, List, Sampled), _, sample(Count, List, Sampled, _)).
-special(set_sc(Name, Value), Context, set(Context, Name, Value)).
-special(set_lift(Name, Value), Context, set(Context, Name, Value)).
-special(set_lm(Name, Value), Context, set(Context, Name, Value)).
+special(abolish(Indicator), Context, change_all(retractall, Context, Indicator)).
+special(dynamic(Indicator), Context, change_all(declare, Context, Indicator)).
+special(clause(Head, Body), Context, change(clause, Context, (Head :- Body))).
+special(apply(Closure, Extra), Context, apply_closure(Context, Closure, Extra)).
+special(time(Goal), Context, call_goal(Context, Goal)).
+special(tnot(Goal), Context, call_goal(Context, \+ Goal)).
+special(with_output_to(Sink, Goal), Context, capture(Context, Sink, Goal)).
 
-:- public call_if_asserted/2, refuse/2, apply_closure/3, catch_own/4, throw_own/1,
-          call_grammar/4, change/3, sample/4, set/3, call_closure/3, call_closure/4,
-          call_closure/5, call_closure/6, call_closure/7.
+:- public call_if_asserted/2, call_when_bound/3, apply_closure/3, catch_own/4, throw_own/1,
+          call_grammar/4, change/3, change_all/3, capture/3, call_closure/3, call_closure/4,
+          call_closure/5, call_closure/6, call_closure/7, call_closure/8.
 
 % An undefined predicate is false, unless it has been asserted since the translation.
 call_if_asserted(Context, Goal) :-
@@ -170,17 +202,19 @@ call_if_asserted(Context, Goal) :-
     Kind == stored,
     call_goal(Context, Goal).
 
-refuse(halt/_, Where) :- !,
-    input_error(Where, "refused to call halt: a file cannot end the program, even with --trust", []).
-refuse(Predicate, Where) :-
-    input_error(Where, "refused to call ~q, which could act outside the task; \c
-                        if you trust this file, pass --trust", [Predicate]).
+call_when_bound(Context, Open, Goal) :-
+    (   unbound_goal(Open, Unbound) -> call_goal(Context, Unbound) ; call_goal(Context, Goal) ).
+
+capture(Context, Sink, Goal) :-
+    with_output_to(string(Text), call_goal(Context, Goal)),
+    call_goal(Context, format(Sink, "~s", [Text])).
 
 call_closure(Context, Closure, A) :- apply_closure(Context, Closure, [A]).
 call_closure(Context, Closure, A, B) :- apply_closure(Context, Closure, [A, B]).
 call_closure(Context, Closure, A, B, C) :- apply_closure(Context, Closure, [A, B, C]).
 call_closure(Context, Closure, A, B, C, D) :- apply_closure(Context, Closure, [A, B, C, D]).
 call_closure(Context, Closure, A, B, C, D, E) :- apply_closure(Context, Closure, [A, B, C, D, E]).
+call_closure(Context, Closure, A, B, C, D, E, F) :- apply_closure(Context, Closure, [A, B, C, D, E, F]).
 
 apply_closure(Context, Closure, Extra) :-
     (   extend_closure(Closure, Extra, Goal)
@@ -193,7 +227,7 @@ apply_closure(Context, Closure, Extra) :-
 %   Goal is what call(Closure, Extra...) calls, lambdas included.
 
 extend_closure(Closure, Extra, Goal) :-
-    callable(Closure),
+    callable(Closure), is_list(Extra),
     (   Closure = _:Inner
     ->  extend_closure(Inner, Extra, Goal)
     ;   Closure = Parameters>>Body
@@ -222,6 +256,9 @@ throw_own(Ball) :-
     ;   throw(Ball)
     ).
 
+call_grammar(Context, Body, _, _) :-
+    var(Body), !,
+    call_goal(Context, Body).
 call_grammar(Context, Body, List, Rest) :-
     dcg_translate_rule((phrase --> Body), (phrase(Start, End) :- Goal)),
     Start = List, End = Rest,
@@ -234,25 +271,36 @@ change(Action, Context, Clause) :-
     (   nonvar(Written), Written = _:Head -> true ; Head = Written ),
     check_head(Head, Where),
     resolve(context(Task, Own, View, Where), Head, Predicate, Model, Arguments, _),
-    register_predicate(Task, Predicate),
-    set_property(Task, Predicate, rules),
+    (   Action == clause
+    ->  true
+    ;   register_predicate(Task, Predicate),
+        set_property(Task, Predicate, rules)
+    ),
     stored_goal(Task, Predicate, given, Model, Arguments, StoredHead),
     (   Current == '$file' -> true ; Own = Current ),
-    translate(context(Task, Model, View, Where), Body, StoredBody),
-    (   Action == retractall
+    (   Action == declare
+    ->  true
+    ;   Action == retractall
     ->  retractall(Task:StoredHead)
-    ;   call(Action, Task:(StoredHead :- StoredBody))
+    ;   ( Action == clause ; Action == retract, var(Body) )
+    ->  stored_fact(Task:StoredHead, Predicate, Where, Reference),
+        Body = true,
+        (   Action == retract -> erase(Reference) ; true )
+    ;   translate(context(Task, Model, View, Where), Body, StoredBody),
+        call(Action, Task:(StoredHead :- StoredBody))
     ).
 
-sample(Count, List, Sampled, Rest) :-
-    random_permutation(List, Shuffled),
-    length(List, Length),
-    Taken is min(Count, Length),
-    length(Sampled, Taken),
-    append(Sampled, Rest, Shuffled).
+% A rule is stored in translation, and its own text is gone.
+stored_fact(Head, Predicate, Where, Reference) :-
+    clause(Head, Body, Reference),
+    (   Body == true
+    ->  true
+    ;   input_error(Where, "only facts can be inspected, and ~q has rules", [Predicate])
+    ).
 
-set(context(Task, _, _, Where), Name, Value) :-
-    remember(Task, setting(Name, Value, Where)).
+change_all(Action, Context, Name/Arity) :-
+    functor(Head, Name, Arity),
+    change(Action, Context, Head).
 
 %!  called_goal(+Task, +Body, -Goal) is nondet.
 %   Goal is called by Body, directly or as an argument of a built-in. It is unbound
@@ -280,6 +328,8 @@ inner_goal(Body, Inner) :-
     ->  Inner = (Goal, Recovery)
     ;   Special = call_grammar(_, Closure, _, _)
     ->  closure_goal(Closure, [_, _], Inner)
+    ;   Special = capture(_, _, Captured)
+    ->  Inner = Captured
     ;   Special = call_goal(_, Inner)
     ).
 inner_goal(Body, Inner) :-

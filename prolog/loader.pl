@@ -1,12 +1,14 @@
 :- module(sc_loader,
           [ load_items/3                % +Task, +Items, -Clauses
           ]).
-:- use_module(library(apply), [exclude/3, include/3, maplist/2, maplist/3, maplist/4, partition/4]).
+:- use_module(library(apply), [ convlist/3, exclude/3, include/3, maplist/2, maplist/3, maplist/4,
+                                partition/4 ]).
+:- use_module(library(assoc), [get_assoc/3, list_to_assoc/2]).
 :- use_module(library(lists), [append/2, append/3, list_to_set/2, member/2]).
 :- use_module(library(pairs), [group_pairs_by_key/2, pairs_keys/2]).
 :- use_module(database, [store_predicate/4]).
 :- use_module(dependencies, [body_predicate/3, dependants/3]).
-:- use_module(errors, [input_error/3]).
+:- use_module(errors, [input_error/3, recover/1]).
 :- use_module(goals, [resolve/6]).
 :- use_module(keys, [mark_keyed/2, record_declared/2]).
 :- use_module(lpad, [check_head/2, clause_head_body/3, is_annotated/1, lpad_clause/4]).
@@ -16,7 +18,8 @@
 
 /** <module> Sorting a task's items into the store and the theory
 
-A clause for the store is an entry: fact(Model, Arguments, Where), or
+A clause for the store is an entry: fact(Model, Arguments, Where),
+facts(Goal, Model, Arguments, Where) for each answer of Goal, or
 rule(Context, Arguments, Body, Clause), where Clause is as it was written.
 Probabilistic clauses, and the rules that depend on them, go back to the caller
 as lpad(Role, Heads, Body, Where). Role is `theory` or `background`.
@@ -48,18 +51,30 @@ sort_items([Item|Items], Task, Pairs, Annotated) :-
     ;   ( Section == in ; is_annotated(Term) )
     ->  Annotated = [Item|Rest],
         sort_items(Items, Task, Pairs, Rest)
-    ;   clause_head_body(Term, Head, Body),
-        check_head(Head, Where),
-        goal_predicate(Task, Head, Predicate, Arguments),
-        (   Section = model(Model) -> Place = model ; Place = Section ),
-        (   Body == true
-        ->  Entry = fact(Model, Arguments, Where)
-        ;   ( Place == plain -> View = keyed ; View = model ),
-            Entry = rule(context(Task, Model, View, Where), Arguments, Body, Term)
-        ),
-        Pairs = [(Place-Predicate)-Entry|Rest],
+    ;   (   recover(item_entry(Section, Term, Where, Task, Pair)) -> Pairs = [Pair|Rest] ; Pairs = Rest ),
         sort_items(Items, Task, Rest, Annotated)
     ).
+
+item_entry(staged(Section, Goal), Template, Where, Task,
+           (Place-Predicate)-facts(Goal, Model, Arguments, Where)) :- !,
+    goal_predicate(Task, Template, Predicate, Arguments),
+    section_place(Section, Place, Model).
+item_entry(Section, Term, Where, Task, (Place-Predicate)-Entry) :-
+    clause_head_body(Term, Head, Body),
+    check_head(Head, Where),
+    goal_predicate(Task, Head, Predicate, Arguments),
+    section_place(Section, Place, Model),
+    (   Body == true
+    ->  Entry = fact(Model, Arguments, Where)
+    ;   ( Place == plain -> View = keyed ; View = model ),
+        Entry = rule(context(Task, Model, View, Where), Arguments, Body, Term)
+    ).
+
+section_place(Section, Place, Model) :-
+    (   Section = model(Model) -> Place = model ; Place = Section ).
+
+entry_fact(fact(Model, Arguments, _), Model, Arguments).
+entry_fact(facts(Goal, Model, Arguments, _), Model, Arguments) :- call(Goal).
 
 % Groups has one Predicate-Entries pair for each predicate, with the keys taken off.
 group_entries(Task, Pairs, Groups) :-
@@ -85,6 +100,7 @@ take_off_keys(Task, (Place-(Name/Arity))-Entries, Predicate-Unkeyed) :-
     ).
 
 take_off_key(fact(_, [Model|Arguments], Where), fact(Model, Arguments, Where)).
+take_off_key(facts(Goal, _, [Model|Arguments], Where), facts(Goal, Model, Arguments, Where)).
 take_off_key(rule(Context, [Model|Arguments], Body, Clause), rule(Context, Arguments, Body, Clause)) :-
     arg(2, Context, Model).
 
@@ -97,9 +113,15 @@ apply_declaration(model(Name), Task) :-
 apply_declaration(dynamic(Name/Arity), Task) :-
     declared_predicate(Task, Name/Arity, Predicate),
     register_predicate(Task, Predicate).
-apply_declaration(table(Name/Arity), Task) :-
+apply_declaration(table(Name/Arity, Keep), Task) :-
     declared_predicate(Task, Name/Arity, Predicate),
-    set_property(Task, Predicate, table_requested).
+    set_property(Task, Predicate, table_requested),
+    (   Keep =.. [Mode, Written]
+    ->  Predicate = _/Own,
+        Position is Written - (Arity - Own),
+        set_property(Task, Predicate, keeps(Mode, Position))
+    ;   true
+    ).
 
 declared_predicate(Task, Name/Arity, Predicate) :-
     Shorter is Arity - 1,
@@ -108,7 +130,9 @@ declared_predicate(Task, Name/Arity, Predicate) :-
 % A saved theory among the files replaces the others' initial theory.
 lpad_clauses(Annotated, Saved, Clauses) :-
     exclude(is_replaced(Saved), Annotated, Kept),
-    maplist(lpad_item, Kept, Clauses).
+    convlist(recovered_lpad, Kept, Clauses).
+
+recovered_lpad(Item, Clause) :- recover(lpad_item(Item, Clause)).
 
 is_replaced([File|Files], item(in, _, at(Own, _))) :-
     \+ memberchk(Own, [File|Files]).
@@ -129,14 +153,16 @@ register_models(Task, Groups) :-
     ->  set_property(Task, int/1, lists_models)
     ;   forall(( member(Predicate-Entries, Groups),
                  has_property(Task, Predicate, keyed),
-                 member(fact(Model, _, _), Entries),
-                 ground(Model)
+                 member(Entry, Entries),
+                 entry_fact(Entry, Model, _),
+                 \+ Task:model(_, Model), ground(Model)
                ),
                add_model(Task, Model))
     ),
     % An undeclared predicate is keyed if the theory calls it with one argument less.
-    forall(( member(Predicate-[fact(_, [Key|_], _)|_], Groups),
+    forall(( member(Predicate-[First|_], Groups),
              has_property(Task, Predicate, plain),
+             once(entry_fact(First, _, [Key|_])),
              ground(Key), once(has(Task, model(_, Key)))
            ),
            set_property(Task, Predicate, maybe_keyed)).
@@ -175,10 +201,11 @@ lift_uncertain_rules(Task, Saved, Written, Groups, Certain, Clauses) :-
     findall(Predicate,
             ( member(bg-lpad(_, Heads, _, _), Written), head_predicate(Task, Heads, Predicate) ),
             BackgroundHeads),
-    dependants(Task, BackgroundHeads, Background),
-    forall(member(Predicate, Background), set_property(Task, Predicate, uncertain)),
+    possible_dependants(Task, BackgroundHeads, Background),
+    forall(( member(Predicate, Background), Predicate \== unknown ),
+           set_property(Task, Predicate, uncertain)),
     findall(Predicate, visible_theory_head(Task, Written, Predicate), TheoryHeads),
-    dependants(Task, TheoryHeads, Dependants),
+    possible_dependants(Task, TheoryHeads, Dependants),
     (   Saved == [] -> Role = theory ; Role = background ),
     maplist(lift_group(Task, Dependants-Role), Groups, Certain, Lifted),
     findall(Clause, member(_-Clause, Written), Own),
@@ -186,14 +213,17 @@ lift_uncertain_rules(Task, Saved, Written, Groups, Certain, Clauses) :-
     append(Own, Rules, Unordered),
     in_written_order(Unordered, Clauses).
 
+% A goal that is built at run time may call anything.
+possible_dependants(_, [], []).
+possible_dependants(Task, [Head|Heads], Dependants) :-
+    dependants(Task, [unknown, Head|Heads], Dependants).
+
 % In a learning task the rules are background knowledge, which sees the examples of a
 % target and not the initial theory.
 visible_theory_head(Task, Written, Predicate) :-
     member(Section-lpad(theory, Heads, _, _), Written),
     \+ ( Section == in, has(Task, has_targets) ),
     head_predicate(Task, Heads, Predicate).
-visible_theory_head(Task, [_|_], unknown) :-
-    \+ has(Task, has_targets).
 
 lift_group(Task, Dependants-TheoryRole, Predicate-Entries, Predicate-Kept, Lifted) :-
     (   (   has_property(Task, Predicate, uncertain)
@@ -203,7 +233,7 @@ lift_group(Task, Dependants-TheoryRole, Predicate-Entries, Predicate-Kept, Lifte
         ->  Role = TheoryRole
         )
     ->  partition(is_rule, Entries, Rules, Kept),
-        maplist(lifted_rule(Role), Rules, Lifted)
+        convlist(lifted_rule(Role), Rules, Lifted)
     ;   Kept = Entries, Lifted = []
     ).
 
@@ -214,8 +244,8 @@ lifted_rule(Role, rule(Context, Arguments, Body, Clause), lpad(Role, [Head-certa
     clause_head_body(Clause, Head, _),
     (   var(Model), resolve(Context, Head, _, _, Own, _), Own == Arguments
     ->  true
-    ;   input_error(Where, "a rule that depends on probabilistic clauses cannot name a \c
-                            mega-example; move it to the background", [])
+    ;   recover(input_error(Where, "a rule that depends on probabilistic clauses cannot name a \c
+                                    mega-example; move it to the background", []))
     ).
 
 in_written_order(Clauses, Ordered) :-
@@ -231,16 +261,14 @@ clauses_of_file(Clauses, File, Ordered) :-
 is_in_file(File, lpad(_, _, _, at(File, _))).
 
 store_groups(Task, Groups, Clauses) :-
-    findall(Predicate-[],
-            (   has(Task, layer(Name, Arity, top, _)), Predicate = Name/Arity,
-                \+ memberchk(Predicate-_, Groups)
-            ),
-            Empty),
-    append(Groups, Empty, All),
-    forall(member(Predicate-Entries, All),
-           (   findall(Rule, possible_rule(Task, Clauses, Predicate, Rule), Possible),
-               store_predicate(Task, Predicate, Entries, Possible)
-           )).
+    forall(member(Predicate-Entries, Groups), store_group(Task, Clauses, Predicate, Entries)),
+    list_to_assoc(Groups, Stored),
+    forall(( has(Task, layer(Name, Arity, top, _)), \+ get_assoc(Name/Arity, Stored, _) ),
+           store_group(Task, Clauses, Name/Arity, [])).
+
+store_group(Task, Clauses, Predicate, Entries) :-
+    findall(Rule, possible_rule(Task, Clauses, Predicate, Rule), Possible),
+    store_predicate(Task, Predicate, Entries, Possible).
 
 % Saturation and the clause search take probabilistic background knowledge as true.
 possible_rule(Task, Clauses, Predicate, rule(context(Task, _, model, Where), Arguments, Body, _)) :-

@@ -3,6 +3,7 @@
             clause_head_body/3,         % +Clause, -Head, -Body
             lpad_clause/4,              % +Clause, +Where, -Heads, -Body
             check_probabilities/2,      % +Probabilities, +Where
+            is_head/1,                  % @Term
             check_head/2,               % +Head, +Where
             encode_clause/4             % +Heads, +Body, +Where, -Encoded
           ]).
@@ -133,12 +134,21 @@ check_probabilities(Probabilities, Where) :-
     ;   true
     ).
 
+%!  is_head(@Term) is semidet.
 %!  check_head(+Head, +Where) is det.
 
+is_head(Term) :-
+    callable(Term), \+ is_dict(Term),
+    \+ ( compound(Term), compound_name_arity(Term, Name, Arity), ( is_control(Name, Arity) ; Arity > 255 ) ).
+
 check_head(Head, Where) :-
-    (   callable(Head), \+ is_dict(Head),
-        \+ ( compound(Head), compound_name_arity(Head, Name, Arity), is_control(Name, Arity) )
+    (   is_head(Head)
     ->  true
+    ;   compound(Head), compound_name_arity(Head, Name, Arity), Arity > 255
+    ->  input_error(Where, "~q has more than the 255 arguments that a predicate may have", [Name/Arity])
+    ;   subsumes_term((_, _), Head)
+    ->  input_error(Where, "~q cannot be a fact or the head of a clause; should a comma be a \c
+                            full stop?", [Head])
     ;   input_error(Where, "~q cannot be a fact or the head of a clause", [Head])
     ).
 

@@ -1,20 +1,22 @@
 :- module(sc_reader,
           [ read_sources/4,             % +Task, +Sources, +Files, -Items
+            read_task/4,                % +Task, +Sources, +Files, -Items
             declare_operators/1,        % +Task
             read_goal/4                 % +Task, +Text, -Goal, -Names
           ]).
 :- use_module(library(apply), [foldl/4, foldl/5, maplist/2, maplist/3]).
 :- use_module(library(lists), [append/2, append/3, member/2, same_length/2]).
 :- use_module(directives, [condition_holds/2, reading_directive/3]).
-:- use_module(errors, [input_error/3, located/2]).
+:- use_module(errors, [has_error_since/1, input_error/3, limit_error/3, located/2, recover/1]).
+:- use_module(nesting, [check_nesting/3, nesting_limit/2]).
 :- use_module(python, [call_python/3]).
-:- use_module(terms, [conjuncts/2]).
+:- use_module(staging, [stage_facts/5, staged_item/5]).
+:- use_module(terms, [conjuncts/2, term_text/2]).
 
 /** <module> From source text to a list of items
 
 An item is item(Section, Term, Where). Section is `plain`, `bg`, `in`,
-model(Name) or `directive`. Nothing is stored and no goal of the user's runs
-here, so a file with an error leaves nothing behind.
+model(Name) or `directive`. No goal of the user's runs here.
 */
 
 %!  declare_operators(+Task) is det.
@@ -30,92 +32,141 @@ declare_operators(Task) :-
 
 read_goal(Task, Text, Goal, Names) :-
     split_string(Text, "", " \t\n", [Trimmed]),
+    check_brackets(Task, Trimmed),
     (   ( Ending = "" ; Ending = "\n." ),
         string_concat(Trimmed, Ending, Source),
         catch(read_only_term(Task, Source, Goal, Names), error(syntax_error(_), _), fail)
-    ->  true
+    ->  check_nesting(Task, Goal, nowhere)
     ;   input_error(nowhere, "syntax error in the goal ~q", [Trimmed])
     ).
 
+% A goal is short, so a count of all its brackets is test enough.
+check_brackets(Task, Text) :-
+    nesting_limit(Task, Limit),
+    split_string(Text, "([{", "", Parts),
+    length(Parts, Count),
+    (   Count =< 10 * Limit
+    ->  true
+    ;   limit_error(nowhere, "this goal has too many brackets; raise max_nesting if that is meant", [])
+    ).
+
 read_only_term(Task, Source, Term, Names) :-
+    read_options(Task, Options),
     setup_call_cleanup(
         open_string(Source, Stream),
-        (   read_plain(Stream, Term, [], [module(Task), variable_names(Names)]),
+        (   read_term(Stream, Term, [variable_names(Names)|Options]),
             Term \== end_of_file,
-            read_plain(Stream, end_of_file, [], [])
+            read_term(Stream, end_of_file, Options)
         ),
         close(Stream)).
 
+% Unless they are asked for, quasi-quotations run their parser while they are read.
+% This way a term that has one fails to read.
+read_options(Task, [module(Task), quasi_quotations([])]).
+
 %!  read_sources(+Task, +Sources, +Files:list, -Items:list) is det.
-%   Sources is the Python object that finds and decodes files.
+%!  read_task(+Task, +Sources, +Files:list, -Items:list) is det.
+%   Sources is the Python object that finds and decodes files. read_task/4 gathers the
+%   ground facts into a few items (see staging.pl).
 
 read_sources(Task, Sources, Files, Items) :-
-    foldl(read_top_file(Task, Sources), Files, Items, []).
+    foldl(read_top_file(reading(Task, Sources, itemised)), Files, Items, []).
 
-read_top_file(Task, Sources, Name, Items, Rest) :-
-    read_file(Task, Sources, Name, nowhere, plain-nowhere, Section, Items, Rest),
+read_task(Task, Sources, Files, Items) :-
+    foldl(read_top_file(reading(Task, Sources, staged)), Files, Items, []).
+
+read_top_file(Reading, Name, Items, Rest) :-
+    read_file(Reading, Name, nowhere, plain-nowhere, Section, Items, Rest),
     check_section_closed(Section).
 
-read_file(Task, Sources, Name, Where, Section0, Section, Items, Rest) :-
+read_file(Reading, Name, Where, Section0, Section, Items, Rest) :-
     (   Where = at(From, _) -> true ; From = '' ),
-    call_python(Sources, open(Name, From), Reply),
+    Section0 = Open-_,
+    term_text(Open, Within),
+    arg(2, Reading, Sources),
+    call_python(Sources, open(Name, From, Within), Reply),
     (   Reply = [File, Text]
     ->  setup_call_cleanup(
             open_string(Text, Stream),
-            read_items(source(Task, Sources, File, Text, Stream), Section0, Section, [], Items, Rest),
+            (   set_stream(Stream, file_name(File)),
+                read_items(source(Reading, File, Text, Stream), Section0, Section, [], Items, Rest)
+            ),
             close(Stream))
-    ;   Reply = [Problem]
-    ->  input_error(Where, "~w", [Problem])
+    ;   Reply = [Kind, Place, Problem]
+    ->  (   Place = [Own, Line] -> At = at(Own, Line) ; At = Where ),
+        throw(slipcover(Kind, At, Problem))
     ;   Section = Section0, Items = Rest    % it has been read already
     ).
 
 check_section_closed(plain-_) :- !.
+check_section_closed(_-Where) :-
+    has_error_since(Where), !.
 check_section_closed(model(Name)-Where) :- !,
-    input_error(Where, "the model ~q is never closed: add end(model(~q))", [Name, Name]).
+    complain(Where, "the model ~q is never closed: add end(model(~q))", [Name, Name]).
 check_section_closed(Section-Where) :-
-    input_error(Where, "this section is never closed: add `:- end_~w.`", [Section]).
+    complain(Where, "this section is never closed: add `:- end_~w.`", [Section]).
+
+complain(Where, Format, Arguments) :-
+    ignore(recover(input_error(Where, Format, Arguments))).
 
 % Branches is the stack of open `:- if`s, each State-Where: State is `on`,
 % `waiting` for a branch that holds, or `done`.
-read_items(Source, Section0, Section, Branches, Items, Rest) :-
-    next_term(Source, Term, Where, Layout),
-    (   Term == end_of_file
-    ->  check_branches_closed(Branches),
-        Section = Section0, Items = Rest
-    ;   conditional(Term, Where, Branches, Next)
-    ->  read_items(Source, Section0, Section, Next, Items, Rest)
-    ;   Branches = [State-_|_], State \== on
-    ->  read_items(Source, Section0, Section, Branches, Items, Rest)
-    ;   term_items(Term, Where, Layout, Source, Section0, Section1, Items, Items1),
-        read_items(Source, Section1, Section, Branches, Items1, Rest)
+read_items(Source, Section0, Section, Branches0, Items, Rest) :-
+    (   recover(read_step(Source, Section0-Branches0, Next, Items, Items1))
+    ->  true
+    ;   Next = Section0-Branches0, Items = Items1
+    ),
+    (   Next = Section1-Branches
+    ->  read_items(Source, Section1, Section, Branches, Items1, Rest)
+    ;   check_branches_closed(Branches0),
+        Section = Section0, Items1 = Rest
     ).
 
-next_term(source(Task, _, File, _, Stream), Term, at(File, Line), Position) :-
-    catch(read_plain(Stream, Term, Quoted, [module(Task), term_position(Position)]),
+read_step(Source, Section0-Branches, Next, Items, Rest) :-
+    (   Branches = [State-_|_], State \== on -> Open = skipped ; Section0 = Open-_ ),
+    next_term(Source, Open, Term, Where),
+    (   Term == end_of_file
+    ->  Next = end, Items = Rest
+    ;   conditional(Term, Where, Branches, Changed)
+    ->  Next = Section0-Changed, Items = Rest
+    ;   Open == skipped
+    ->  Next = Section0-Branches, Items = Rest
+    ;   term_items(Term, Where, Source, Section0, Section, Items, Rest),
+        Next = Section-Branches
+    ).
+
+next_term(source(reading(Task, _, _), File, _, Stream), Section, Term, at(File, Line)) :-
+    read_options(Task, Options),
+    catch(stage_facts(Task, Section, Stream, Options, Term),
           error(Formal, Context),
           read_error(Formal, Context, File, Stream)),
-    stream_position_data(line_count, Position, Line),
-    (   Quoted == [], nonvar(Term)
-    ->  true
+    (   source_location(File, Line) -> true ; line_count(Stream, Line) ),
+    (   nonvar(Term)
+    ->  check_nesting(Task, Term, at(File, Line))
     ;   input_error(at(File, Line), "syntax error: this is not a clause", [])
     ).
 
-% Unless they are asked for, quasi-quotations run their parser while they are read.
-read_plain(Stream, Term, Quoted, Options) :-
-    Option =.. [quasi_quotations, Quoted],      % check/0 does not know this option
-    read_term(Stream, Term, [Option|Options]).
-
 read_error(syntax_error(Cause), Context, File, Stream) :- !,
-    (   Context = stream(_, Line, _, _), Line > 0 -> true ; line_count(Stream, Line) ),
+    (   is_unclosed(Cause), source_location(File, Line), Line > 0
+    ->  true
+    ;   ( Context = stream(_, Line, _, _) ; Context = file(_, Line, _, _) ), Line > 0
+    ->  true
+    ;   line_count(Stream, Line)
+    ),
     syntax_cause(Cause, Text),
     input_error(at(File, Line), "syntax error: ~w", [Text]).
 read_error(resource_error(_), _, File, Stream) :- !,
     line_count(Stream, Line),
-    input_error(at(File, Line), "this term is too large or too deeply nested to read", []).
+    limit_error(at(File, Line), "this term is too large to read; raise max_memory", []).
 read_error(Formal, Context, File, Stream) :-
     line_count(Stream, Line),
     located(at(File, Line), throw(error(Formal, Context))).
 
+is_unclosed(end_of_file_in_quoted(_)).
+
+syntax_cause(end_of_file_in_quoted(_), "a quote is never closed") :- !.
+syntax_cause(end_of_file_in_block_comment, "a /* comment is never closed") :- !.
+syntax_cause(end_of_clause, "the clause ends too early; is there a comma too many, or a bracket too few?") :- !.
 syntax_cause(operator_expected, "operator expected; is a comma or a full stop missing?") :- !.
 syntax_cause(end_of_file, "the file ends inside a clause; is a full stop missing?") :- !.
 syntax_cause(cannot_start_term, "a term is missing, or a bracket is not matched") :- !.
@@ -151,31 +202,49 @@ branch_state(_, _, _, done).
 
 check_branches_closed([]).
 check_branches_closed([_-Where|_]) :-
-    input_error(Where, "this `:- if` has no `:- endif`", []).
+    complain(Where, "this `:- if` has no `:- endif`", []).
 
-term_items((:- Directive), Where, _, Source, Section0, Section, Items, Rest) :- !,
+term_items((:- Directive), Where, Source, Section0, Section, Items, Rest) :- !,
     directive_items(Source, Where, Directive, Section0-Items, Section-Rest).
-term_items((?- _), _, _, _, Section, Section, Items, Items) :- !.
-term_items(begin(Marker), Where, _, _, Section, model(Name)-Where, Items, Rest) :-
+term_items((?- _), _, _, Section, Section, Items, Items) :- !.
+term_items(begin(Marker), Where, _, Section, model(Name)-Where, Items, Rest) :-
     model_marker(Marker, Where, Name), !,
     check_section_closed(Section),
     Items = [item(directive, model(Name), Where)|Rest].
-term_items(end(Marker), Where, _, _, Section-_, plain-nowhere, Items, Items) :-
+term_items(end(Marker), Where, _, Section-_, plain-nowhere, Items, Items) :-
     model_marker(Marker, Where, Name), !,
     (   Section == model(Name)
     ->  true
     ;   Section = model(Open)
-    ->  input_error(Where, "this ends the model ~q, but ~q is the open one", [Name, Open])
-    ;   input_error(Where, "this ends the model ~q, which was not begun", [Name])
+    ->  complain(Where, "this ends the model ~q, but ~q is the open one", [Name, Open])
+    ;   complain(Where, "this ends the model ~q, which was not begun", [Name])
     ).
-term_items(Term, Where, Position, Source, plain-Start, plain-Start, Items, Rest) :-
+term_items(Term, Where, Source, plain-Start, plain-Start, Items, Rest) :-
     clause_list(Term, Section, Clauses), !,
-    element_lines(Source, Position, Where, Clauses, Places),
-    foldl(listed_item(Section), Clauses, Places, Items, Rest).
-term_items((Head --> Body), Where, _, _, Section-Start, Section-Start, [Item|Rest], Rest) :- !,
-    located(Where, dcg_translate_rule((Head --> Body), Clause)),
-    Item = item(Section, Clause, Where).
-term_items(Term, Where, _, _, Section-Start, Section-Start, [item(Section, Term, Where)|Rest], Rest).
+    element_lines(Source, Where, Clauses, Places),
+    foldl(clause_items(Source, Section), Clauses, Places, Items, Rest).
+term_items(Term, Where, Source, Section-Start, Section-Start, Items, Rest) :-
+    clause_items(Source, Section, Term, Where, Items, Rest).
+
+clause_items(source(reading(Task, _, Manner), _, _, _), Section, Term, Where, Items, Rest) :-
+    located(Where, plain_clause(Term, Clause)),
+    (   Manner == staged, staged_item(Task, Section, Clause, Where, Staged)
+    ->  append(Staged, Rest, Items)
+    ;   Items = [item(Section, Clause, Where)|Rest]
+    ).
+
+plain_clause(Term, Clause) :-
+    (   subsumes_term((_ --> _), Term)
+    ->  dcg_translate_rule(Term, Clause)
+    ;   subsumes_term((_ => _), Term),
+        Term = (Left => Body),
+        (   subsumes_term((_, _), Left) -> Left = (Pattern, Guard) ; Pattern = Left, Guard = true ),
+        callable(Pattern)
+    ->  functor(Pattern, Name, Arity),
+        functor(Head, Name, Arity),
+        Clause = (Head :- subsumes_term(Pattern, Head), Pattern = Head, Guard, !, Body)
+    ;   Clause = Term
+    ).
 
 model_marker(Marker, Where, Name) :-
     nonvar(Marker),
@@ -188,16 +257,18 @@ model_marker(Marker, Where, Name) :-
 clause_list(in(Clauses), in, Clauses) :- is_list(Clauses).
 clause_list(bg(Clauses), bg, Clauses) :- is_list(Clauses).
 
-listed_item(Section, Clause, Where, [item(Section, Clause, Where)|Rest], Rest).
-
 % Positions of subterms are dear, so only in/1 and bg/1 are read again for them.
-element_lines(source(Task, _, File, Text, Stream), Position, at(File, Line), Clauses, Places) :-
-    stream_position_data(char_count, Position, From),
+element_lines(source(reading(Task, _, _), File, Text, Stream), at(File, Line), Clauses, Places) :-
     character_count(Stream, To),
-    Length is To - From,
-    sub_string(Text, From, Length, _, Own),
-    term_string(_, Own, [module(Task), subterm_positions(Layout)]),
-    (   Layout = term_position(_, _, _, _, [list_position(_, _, Elements, none)])
+    sub_atom(Text, 0, To, _, Read),
+    split_string(Read, "\n", "", Lines),
+    Before is Line - 1,
+    length(Earlier, Before),
+    (   append(Earlier, OwnLines, Lines),
+        atomic_list_concat(OwnLines, '\n', Own),
+        catch(term_string(Again, Own, [module(Task), subterm_positions(Layout)]), error(_, _), fail),
+        Layout = term_position(_, _, _, _, [list_position(_, _, Elements, none)]),
+        arg(1, Again, Same), Same =@= Clauses
     ->  foldl(element_line(File, Own), Elements, Places, 0-Line, _)
     ;   same_length(Clauses, Places),
         maplist(=(at(File, Line)), Places)
@@ -224,13 +295,13 @@ directive_items(_, Where, Directive, (Open-_)-Items, (plain-nowhere)-Items) :-
     section_marker(_, Section, Directive), !,
     (   Open == Section
     ->  true
-    ;   input_error(Where, "there is no `:- begin_~w.` before this", [Section])
+    ;   complain(Where, "there is no `:- begin_~w.` before this", [Section])
     ).
 directive_items(Source, Where, Directive, State0, State) :-
     included_files(Directive, Files), !,
     foldl(include_file(Source, Where), Files, State0, State).
 directive_items(Source, Where, Directive, Section-Items, Section-Rest) :-
-    arg(1, Source, Task),
+    Source = source(reading(Task, _, _), _, _, _),
     conjuncts(Directive, Goals),
     (   maplist(declared_items(Task, Where), Goals, Lists)
     ->  append(Lists, Declared),
@@ -255,9 +326,9 @@ included_files(Directive, Files) :-
 
 include_file(_, _, Specification, State, State) :-
     subsumes_term(library(_), Specification), !.
-include_file(source(Task, Sources, _, _, _), Where, Specification, Section0-Items, Section-Rest) :-
+include_file(source(Reading, _, _, _), Where, Specification, Section0-Items, Section-Rest) :-
     (   path_segments(Specification, Name)
-    ->  read_file(Task, Sources, Name, Where, Section0, Section, Items, Rest)
+    ->  read_file(Reading, Name, Where, Section0, Section, Items, Rest)
     ;   input_error(Where, "~q is not a file name", [Specification])
     ).
 

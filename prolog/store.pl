@@ -9,6 +9,7 @@
             add_model/2,                % +Task, +Name
             goal_predicate/4,           % +Task, +Goal, -Predicate, -Arguments
             predicate_label/2,          % +Predicate, -Label
+            is_declaration/1,           % +Predicate
             register_predicate/2,       % +Task, +Predicate
             stored_goal/6,              % +Task, +Predicate, +Layer, ?Model, +Arguments, -Goal
             add_layer/3,                % +Task, +Predicate, +Layer
@@ -52,6 +53,11 @@ bookkeeping(values/1).              % Trie from terms to their ids
 bookkeeping(value/2).               % Id, Term
 bookkeeping(example/3).             % Id, Model, Atom
 bookkeeping(concealed/3).           % Hash, Model, Atom
+bookkeeping(stage/1).               % these three: see staging.pl
+bookkeeping(staged/3).
+bookkeeping(unstaged/1).
+bookkeeping(global/2).              % Key, Value: the user's global variables
+bookkeeping(library/1).             % Module
 bookkeeping(rule/4).                % see program.pl
 bookkeeping(derivable/3).           % Name, Arity, `theory` or `background`
 
@@ -105,7 +111,7 @@ forget(Task, Fact) :- retractall(Task:Fact).
 %     | rules                | it is more than a table of ground facts              |
 %     | label, target        | its atoms are examples; they are to be predicted     |
 %     | uncertain            | it depends on probabilistic background knowledge     |
-%     | tabled               |                                                      |
+%     | tabled               | with keeps(Mode, Position) if only the best answer   |
 %     | defined_at(Where)    |                                                      |
 
 set_property(Task, Name/Arity, Property) :-
@@ -144,6 +150,14 @@ predicate_label(neg(Name)/Arity, Label) :- !,
     format(atom(Label), "neg(~q/~d)", [Name, Arity]).
 predicate_label(Name/Arity, Label) :-
     format(atom(Label), "~q/~d", [Name, Arity]).
+
+%!  is_declaration(+Predicate) is semidet.
+%   Each clause of a declaration keeps its position, for the messages about it.
+
+is_declaration(Predicate) :-
+    memberchk(Predicate, [ modeh/2, modeh/4, modeb/2, determination/2, output/1, input/1, input_cw/1,
+                           lookahead/2, lookahead_cons/2, lookahead_cons_var/2, banned/2, fold/2,
+                           fixed_rule/3, prob/1, query/1, evidence/1, evidence/2 ]).
 
 %!  register_predicate(+Task, +Predicate) is det.
 %!  add_layer(+Task, +Predicate, +Layer) is det.

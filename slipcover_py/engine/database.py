@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import difflib
+import sys
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -19,7 +20,7 @@ from slipcover_py.engine.decoding import (
 )
 from slipcover_py.engine.examples import Examples
 from slipcover_py.engine.prolog import request
-from slipcover_py.engine.sources import Sources
+from slipcover_py.engine.sources import Sources, printable
 from slipcover_py.errors import InputError, Place
 from slipcover_py.logic.clauses import Clause
 from slipcover_py.logic.terms import Predicate, Term
@@ -48,14 +49,20 @@ class Recipe:
 class Database:
     """Use it in a `with` block, or close it: the facts live in Prolog until then."""
 
-    def __init__(self, recipe: Recipe) -> None:
+    def __init__(self, recipe: Recipe, despite_errors: bool = False) -> None:
+        """With `despite_errors`, what is wrong is left out of the task and listed in `errors`."""
         self.recipe = recipe
         self.caches: dict[object, Any] = {}  # for the layers above, freed with the task
         self._module: str | None = request("open", recipe.trusted)
         try:
             self.set_limits(recipe.limits)
+            files = [printable(file) for file in recipe.files]
             with phase("loading"):
-                self._describe(*self.ask("load", recipe.sources.rewound(), list(recipe.files)))
+                errors, *task = self.ask("load", recipe.sources.rewound(recipe.limits), files)
+                self.errors = [InputError(text, decode_place(place)) for place, text in errors]
+                self._describe(*task)
+            if self.errors and not despite_errors:
+                raise all_at_once(self.errors)
             self._relay_notes()
         except BaseException:
             self.close()
@@ -76,11 +83,18 @@ class Database:
         self.theory = tuple(clause for clause in written if not clause.is_background)
         self.background = tuple(clause for clause in written if clause.is_background)
         self.defaults = file_defaults(description["cplint_header"], description["has_negatives"])
-        self.assignments = decode_settings(description["settings"])
-        assign(self.defaults, self.assignments)  # a wrong setting is an error of the file
+        self.assignments = tuple(filter(self._is_valid, decode_settings(description["settings"])))
         note_skipped(self.assignments)
         self._model_weights: dict[int, float] = dict(description["weights"])
         self._examples: dict[tuple[Predicate, int | None], Examples] = {}
+
+    def _is_valid(self, assignment: Assignment) -> bool:
+        try:
+            assign(self.defaults, [assignment])
+        except InputError as error:
+            self.errors.append(error)
+            return False
+        return True
 
     def ask(self, name: str, *arguments: object) -> Any:
         if self._module is None:
@@ -101,7 +115,9 @@ class Database:
         self.close()
 
     def set_limits(self, settings: Settings) -> None:
-        self.ask("limit", settings.max_inferences, settings.max_memory * 2**20)
+        nesting = 500
+        _allow_recursion(nesting)
+        self.ask("limit", settings.max_inferences, settings.max_memory * 2**20, nesting)
 
     def _relay_notes(self) -> None:
         for place, text in self.ask("notes"):
@@ -180,11 +196,23 @@ class Database:
         return [write_term(atom) for atom in self.atoms(examples)]
 
 
+def all_at_once(errors: Sequence[InputError]) -> InputError:
+    """One error that has a line for each."""
+    first, *others = sorted(errors, key=lambda error: error.place or Place("", 0))
+    return InputError("\n".join([first.message, *map(str, others)]), first.place)
+
+
+def _allow_recursion(nesting: int) -> None:
+    """Our functions on terms take a few frames for each level."""
+    sys.setrecursionlimit(max(sys.getrecursionlimit(), 1000 + 10 * nesting))
+
+
 def read_theory(file: str, sources: Sources) -> tuple[tuple[Clause, ...], tuple[Assignment, ...]]:
     """The clauses of a theory file, and the settings that it records."""
+    _allow_recursion(500)
     module = request("open", False)
     try:
-        settings, clauses = request("read_theory", module, sources, file)
+        settings, clauses = request("read_theory", module, sources, printable(file))
     finally:
         with overtime():
             request("close", module)
