@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from statistics import fmean
 from typing import NamedTuple
 
 from slipcover_py.api.learning import clauses_to_use
@@ -23,10 +22,13 @@ from slipcover_py.checking.leaks import warn_of_class_leaks
 from slipcover_py.errors import InputError
 from slipcover_py.evaluation import cross_validation
 from slipcover_py.evaluation.cross_validation import FoldOutcome
+from slipcover_py.evaluation.figures import mean_figures
 from slipcover_py.evaluation.folds import choose_folds
+from slipcover_py.evaluation.plain_theories import with_even_odds
 from slipcover_py.evaluation.scores import Score, Tested, score_theory
 from slipcover_py.learning.learner import check_algorithm
 from slipcover_py.monitor import Stopped, overtime, warn
+from slipcover_py.settings import Settings
 
 
 class ScoredExample(NamedTuple):
@@ -45,7 +47,7 @@ class FoldResult:
     _outcome: FoldOutcome = field(repr=False, compare=False)
 
     def figures(self) -> dict[str, float | None]:
-        return {"clause_count": len(self.theory), "seconds": self.seconds, **self.score.as_dict()}
+        return self._outcome.figures()
 
 
 @dataclass(frozen=True)
@@ -53,15 +55,12 @@ class CrossValidation:
     folds: tuple[FoldResult, ...]
     seconds: float
     stopped: str | None
+    _settings: Settings = field(repr=False, compare=False)
 
     @property
     def mean(self) -> dict[str, float | None]:
         """Each of the folds' figures, over the folds that have it."""
-        rows = [fold.figures() for fold in self.folds]
-        columns = {
-            name: [value for row in rows if (value := row[name]) is not None] for name in rows[0]
-        }
-        return {name: fmean(values) if values else None for name, values in columns.items()}
+        return mean_figures([fold.figures() for fold in self.folds])
 
 
 def score(
@@ -72,7 +71,10 @@ def score(
     settings: SettingValues | None = None,
     time_limit: float | None = None,
 ) -> Score:
-    """Scores `theory`, or the task's own, on the folds `test` or on every mega-example."""
+    """Scores `theory`, or the task's own, on the folds `test` or on every mega-example.
+
+    In a plain Prolog theory, such as Aleph's, each clause for a target gets the probability 0.5.
+    """
     return evaluate(task, theory, test, settings, time_limit).score
 
 
@@ -86,6 +88,8 @@ def evaluate(
     problem = problem_of(task, test, settings_for(task, theory, settings))
     database, own = problem.database, problem.settings
     clauses = clauses_to_use(task, theory)
+    if theory is not None and not theory._recorded:
+        clauses = with_even_odds(database, clauses)
     with running(problem, time_limit):
         examples = database.examples(
             database.targets, problem.split.models, own.test_negatives, own.max_negatives
@@ -140,7 +144,9 @@ def cross_validate(
         with overtime():
             clauses = [clause for outcome in outcomes for clause in outcome.learned.clauses]
             warn_of_class_leaks(problem.database, clauses, run.problem.examples)
-        result = CrossValidation(tuple(map(fold_result, outcomes)), run.seconds, run.stopped)
+        result = CrossValidation(
+            tuple(map(fold_result, outcomes)), run.seconds, run.stopped, problem.settings
+        )
     if one_sided := [fold.name for fold in result.folds if fold.score.auc_roc is None]:
         warn(f"the mean areas leave out the folds with only one label: {', '.join(one_sided)}")
     return result

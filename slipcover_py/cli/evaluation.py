@@ -1,6 +1,6 @@
 """`test` and `cv`."""
 
-from collections.abc import Mapping
+import shlex
 from pathlib import Path
 from typing import Annotated
 
@@ -8,17 +8,6 @@ from typer import Option
 
 from slipcover_py.cli import options
 from slipcover_py.cli.console import Commands, finish, show, show_json, status, table
-
-_COLUMNS = {
-    "positives": ("positives", ".10g"),
-    "negatives": ("negatives", ".10g"),
-    "log_likelihood": ("log likelihood", ".4f"),
-    "auc_roc": ("AUCROC", ".4f"),
-    "auc_pr": ("AUCPR", ".4f"),
-    "auc_npr": ("AUCNPR", ".4f"),
-    "clause_count": ("clauses", ".4g"),
-    "seconds": ("seconds", ".2f"),
-}
 
 
 def test(
@@ -43,6 +32,7 @@ def test(
 ) -> None:
     """Score a theory on labelled examples."""
     from slipcover_py.api.evaluation import ScoredExample, evaluate, scored_examples
+    from slipcover_py.evaluation.figures import titled
     from slipcover_py.formats.files import csv_text, write_atomically
 
     options.check_output(predictions, [*files, *filter(None, [theory])])
@@ -53,7 +43,7 @@ def test(
     if as_json:
         show_json(figures)
     else:
-        show(table([(_COLUMNS[name][0], text) for name, text in _formatted(figures).items()]))
+        show(table(list(titled(figures).items())))
     if predictions:
         rows = (
             (row.model, row.atom, int(row.label), row.probability)
@@ -71,6 +61,12 @@ def cv(
         int | None, Option("--k", metavar="N", help="Draw this many folds instead.")
     ] = None,
     algorithm: options.Algorithm = "slipcover",
+    report: Annotated[
+        Path | None, Option(metavar="HTML", help="Save a page with curves, clauses and mistakes.")
+    ] = None,
+    curves: Annotated[
+        Path | None, Option(metavar="SVG|PDF", help="Save the PR and ROC curves as a picture.")
+    ] = None,
     preset: options.Preset = None,
     config: options.Config = None,
     assignments: options.Set = None,
@@ -83,9 +79,17 @@ def cv(
 ) -> None:
     """Cross-validate: learn on all folds but one, and test on that one, in turn."""
     from slipcover_py.api.evaluation import cross_validate
+    from slipcover_py.api.reporting import save_results
+    from slipcover_py.evaluation.drawing import check_picture_format
+    from slipcover_py.evaluation.figures import fold_table
 
+    if curves:
+        check_picture_format(curves)
+    for output in (report, curves):
+        options.check_output(output, [*files, *filter(None, [config])])
+    task = options.open_task(files, config, assignments, trust, preset)
     result = cross_validate(
-        options.open_task(files, config, assignments, trust, preset),
+        task,
         folds=options.names(folds),
         k=k,
         preset=preset,
@@ -107,18 +111,24 @@ def cv(
             }
         )
     else:
-        named = [*((fold.name, fold.figures()) for fold in result.folds), ("mean", result.mean)]
-        header = ["fold", *(title for title, _ in _COLUMNS.values())]
-        show(table([header, *([name, *_formatted(figures).values()] for name, figures in named)]))
+        show(table(fold_table([(fold.name, fold.figures()) for fold in result.folds])))
+    if report or curves:
+        flags = {
+            "folds": folds,
+            "k": k,
+            "algorithm": algorithm,
+            "preset": preset,
+            "config": config,
+            "seed": seed,
+            "time-limit": time_limit,
+        }
+        command = [*files, *(f"--{name}={own}" for name, own in flags.items() if own is not None)]
+        command += [f"--set={own}" for own in assignments or ()] + ["--trust"] * trust
+        status.show("writing the report")
+        save_results(
+            task, result, shlex.join(["slipcover-py", "cv", *map(str, command)]), report, curves
+        )
     finish(result.stopped)
-
-
-def _formatted(figures: Mapping[str, float | None]) -> dict[str, str | None]:
-    return {
-        name: None if (value := figures[name]) is None else format(round(value, 4), style)
-        for name, (_, style) in _COLUMNS.items()
-        if name in figures
-    }
 
 
 COMMANDS: Commands = {"test": test, "cv": cv}

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from slipcover_py.arrays import Floats, Mask
 from slipcover_py.engine.examples import Examples
+from slipcover_py.errors import InputError
 from slipcover_py.evaluation.folds import Fold
 from slipcover_py.evaluation.scores import Score, score_theory
 from slipcover_py.learning.learner import Learned, learn_theory
@@ -29,6 +30,13 @@ class FoldOutcome:
     is_positive: Mask
     weights: Floats
 
+    def figures(self) -> dict[str, float | None]:
+        return {
+            "clause_count": len(self.learned.clauses),
+            "seconds": self.seconds,
+            **self.score.as_dict(),
+        }
+
 
 class _Job(NamedTuple):
     fold: Fold
@@ -38,6 +46,13 @@ class _Job(NamedTuple):
 
 def cross_validate(problem: Problem, folds: Sequence[Fold], algorithm: str) -> list[FoldOutcome]:
     """If the run is interrupted, the folds that have ended."""
+    for fold in folds:
+        if not replace(problem, split=fold.train).examples.is_positive.any():
+            declared = problem.database.folds.get(fold.name)
+            raise InputError(
+                f"without the fold {fold.name} there is no positive example to learn from",
+                (declared and declared.place) or problem.database.start,
+            )
     at_once = problem.workers.count if problem.workers else 1
     rounds = [-((number - len(folds)) // at_once) for number in range(len(folds))]
     jobs = [_Job(fold, algorithm, 1 / left) for fold, left in zip(folds, rounds, strict=True)]

@@ -1,0 +1,31 @@
+"""What it takes to repeat a run: the versions of the software, and the identity of the files."""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import platform
+from importlib.metadata import version
+
+from slipcover_py import __version__
+from slipcover_py.engine.database import Database
+from slipcover_py.engine.locate import find_prolog
+
+
+def versions() -> dict[str, str]:
+    prolog = find_prolog().version
+    return {
+        "slipcover-py": __version__,
+        "Python": platform.python_version(),
+        "SWI-Prolog": f"{prolog // 10000}.{prolog // 100 % 100}.{prolog % 100}",
+        **{name: version(name) for name in ("janus-swi", "dd", "numpy")},
+        "machine": f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores",
+    }
+
+
+def file_digests(database: Database) -> dict[str, str]:
+    """Of every file that the task read, as UTF-8 with plain line ends."""
+    return {
+        path: "SHA-256 " + hashlib.sha256(text.encode()).hexdigest()
+        for path, text in database.recipe.sources.texts.values()
+    }
