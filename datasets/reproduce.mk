@@ -1,0 +1,19 @@
+# The paper's experiments: see docs/reproducing.md.
+
+PAPER_DATASETS := hiv uwcse webkb mutagenesis hepatitis
+PAPER_TARGETS := $(addprefix reproduce-,$(PAPER_DATASETS))
+REPRODUCE = $(BIN)/python -m datasets.reproduce $(if $(JOBS),--jobs $(JOBS))
+
+.PHONY: data reproduce reproduce-docs $(PAPER_TARGETS)
+
+data: .venv/installed
+	@$(BIN)/python -m datasets.download
+
+reproduce: .venv/installed
+	@$(REPRODUCE)
+
+$(PAPER_TARGETS): reproduce-%: .venv/installed
+	@$(REPRODUCE) $*
+
+reproduce-docs: .venv/installed
+	@$(REPRODUCE) --update docs/reproducing.md

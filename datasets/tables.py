@@ -1,0 +1,91 @@
+"""The paper's tables for one dataset: our figures, the published ones, and the t-tests."""
+
+from __future__ import annotations
+
+import tomllib
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import combinations
+from statistics import fmean, stdev
+from typing import NamedTuple
+
+from datasets.experiments import Experiment
+from datasets.manifest import PAPER
+from slipcover_py.evaluation.records import FoldRecord
+from slipcover_py.evaluation.significance import paired_t_test
+
+Results = Mapping[str, Sequence[FoldRecord]]  # by the title of each run that is complete
+_AREAS = {"auc_pr": "AUCPR", "auc_roc": "AUCROC", "auc_npr": "AUCNPR"}
+
+
+class Table(NamedTuple):
+    caption: str
+    rows: list[list[str]]  # the header first
+
+    def markdown(self) -> str:
+        rule = ["---", *["---:"] * (len(self.rows[0]) - 1)]
+        lines = (f"| {' | '.join(row)} |" for row in (self.rows[0], rule, *self.rows[1:]))
+        return "\n".join([self.caption, "", *lines]).strip()
+
+
+def tables(experiment: Experiment, results: Results) -> list[Table]:
+    header = [experiment.title, *_AREAS.values(), "clauses", "learning time"]
+    tests = [f"{experiment.title}: paired t-tests"]
+    tests += [f"{area} {part}" for area in ("AUCPR", "AUCROC") for part in ("difference", "p")]
+    return [
+        Table(_caption(experiment), [header, *_ours(experiment, results), *_published(experiment)]),
+        Table("", [tests, *_tests(experiment, results)]),
+    ]
+
+
+def _caption(experiment: Experiment) -> str:
+    dataset, run = experiment.dataset, experiment.runs[0]
+    text = f"{len(run.folds)} folds of {run.files[0].name}. Data: {dataset.credit}."
+    if experiment.is_stand_in:
+        text += (
+            f" This file is a stand-in: {dataset.stand_in_is}. The published figures are on the "
+            "paper's own file, so ours cannot be compared with them."
+        )
+    return text
+
+
+def _ours(experiment: Experiment, results: Results) -> Iterator[list[str]]:
+    for run in experiment.runs:
+        if run.title not in results:
+            yield [f"{run.title} (failed)", *["-"] * (len(_AREAS) + 2)]
+            continue
+        folds = results[run.title]
+        clauses, seconds = (fmean(_defined(folds, name)) for name in ("clause_count", "seconds"))
+        areas = (_spread(_defined(folds, name)) for name in _AREAS)
+        yield [run.title, *areas, f"{clauses:.1f}", f"{seconds:.2f} s a fold"]
+
+
+def _published(experiment: Experiment) -> Iterator[list[str]]:
+    published = tomllib.loads((PAPER / "published.toml").read_text("utf-8"))
+    mark = "published, on the paper's file" if experiment.is_stand_in else "published"
+    for system, figures in published[experiment.dataset.name].items():
+        hours = f"{figures['hours']} h" if "hours" in figures else "-"
+        yield [f"{system} ({mark})", *(figures.get(name, "-") for name in _AREAS), "-", hours]
+
+
+def _tests(experiment: Experiment, results: Results) -> Iterator[list[str]]:
+    """Between runs that differ in the method or in the own label, but not in both."""
+    for first, second in combinations([r for r in experiment.runs if r.title in results], 2):
+        if first.method != second.method and first.settings.own_label != second.settings.own_label:
+            continue
+        row = [f"{second.title} minus {first.title}"]
+        for name in ("auc_pr", "auc_roc"):
+            after, before = (_defined(results[run.title], name) for run in (second, first))
+            p = paired_t_test(after, before)
+            row += ["-", "-"] if p is None else [f"{fmean(after) - fmean(before):+.3f}", f"{p:.2g}"]
+        yield row
+
+
+def _defined(folds: Sequence[FoldRecord], name: str) -> list[float]:
+    """A fold with one label has no areas, whatever the method."""
+    return [value for fold in folds if (value := fold.figures[name]) is not None]
+
+
+def _spread(values: Sequence[float]) -> str:
+    if len(values) < 2:
+        return f"{values[0]:.3f}" if values else "-"
+    return f"{fmean(values):.3f} ± {stdev(values):.3f}"

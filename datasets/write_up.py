@@ -1,0 +1,109 @@
+"""The files that `make reproduce` leaves: a page, Markdown tables and curves."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from datasets.experiments import Experiment
+from datasets.tables import Results, tables
+from slipcover_py.errors import InputError
+from slipcover_py.evaluation import report
+from slipcover_py.evaluation.charts import curve_charts
+from slipcover_py.evaluation.drawing import can_write_pdf, picture
+from slipcover_py.evaluation.markup import Markup, folded, note, page, table, tag
+from slipcover_py.evaluation.provenance import versions
+from slipcover_py.formats.files import write_atomically
+
+Finished = Sequence[tuple[Experiment, Results]]
+_LEGEND = (
+    "Areas are the mean and the standard deviation over the folds. SLIPCOVER and SLIPCASE are this "
+    "project's, with the paper's settings; compact and accurate are its presets. Rows marked as "
+    "published are copied from the paper, whose times are on a 2.33 GHz Core 2 Duo. The t-tests "
+    "are two-tailed and not corrected for their number."
+)
+_PLACE = re.compile(r"(?<=<!-- tables: start -->\n).*(?=<!-- tables: end -->)", re.DOTALL)
+
+
+def write_results(finished: Finished, folder: Path, jobs: int) -> None:
+    facts = {**versions(), "processes": str(jobs)}
+    folder.mkdir(parents=True, exist_ok=True)
+    write_atomically(folder / "tables.md", _markdown(finished, facts))
+    sections = (part for pair in finished for part in _section(*pair))
+    write_atomically(
+        folder / "report.html",
+        page(
+            "The experiments of the SLIPCOVER paper",
+            note(_LEGEND),
+            *sections,
+            tag("h2", "Versions"),
+            report.facts_table(facts),
+        ),
+    )
+
+
+def write_curves(experiment: Experiment, results: Results, folder: Path) -> None:
+    for own_label, methods in _by_own_label(experiment, results).items():
+        title = _title(experiment, own_label)
+        charts = [own._replace(title=f"{title}: {own.title}") for own in curve_charts(methods)]
+        stem = "curves" + "-own-label-visible" * (own_label == "visible")
+        for suffix in (".svg", *[".pdf"] * can_write_pdf()) if charts else ():
+            path = folder / (stem + suffix)
+            write_atomically(path, picture(charts, path))
+
+
+def update_document(document: Path, tables_file: Path) -> None:
+    text, count = _PLACE.subn(lambda _: tables_file.read_text("utf-8"), document.read_text("utf-8"))
+    if not count:
+        raise InputError(
+            f"{document} lacks the lines <!-- tables: start --> and <!-- tables: end -->"
+        )
+    write_atomically(document, text)
+
+
+def _markdown(finished: Finished, facts: dict[str, str]) -> str:
+    parts = [_LEGEND, "; ".join(f"{name}: {value}" for name, value in facts.items()) + "."]
+    for experiment, results in finished:
+        parts += [
+            f"### {experiment.title}",
+            *(own.markdown() for own in tables(experiment, results)),
+        ]
+    return "\n\n".join(parts) + "\n"
+
+
+def _section(experiment: Experiment, results: Results) -> Iterator[Markup]:
+    yield tag("h2", experiment.title)
+    for own in tables(experiment, results):
+        yield tag("p", own.caption)
+        yield table(own.rows)
+    for own_label, methods in _by_own_label(experiment, results).items():
+        yield tag("h3", f"Curves: {_title(experiment, own_label)}")
+        yield report.pictures(methods)
+    for run in experiment.runs:
+        if run.title in results:
+            facts = {
+                "command": f"make reproduce-{experiment.dataset.name}",
+                "algorithm": run.algorithm,
+                "preset": run.settings.preset,
+                "seed": str(run.settings.seed),
+            }
+            yield folded(
+                f"{run.title} on {experiment.title}: folds, theory, mistakes and settings",
+                report.details(results[run.title], "h3"),
+                tag("h3", "To repeat the run"),
+                report.facts_table({**facts, **experiment.digests}),
+                report.settings_table(run.settings),
+            )
+
+
+def _by_own_label(experiment: Experiment, results: Results) -> dict[str, Results]:
+    runs = [run for run in experiment.runs if run.title in results]
+    return {
+        label: {run.method: results[run.title] for run in runs if run.settings.own_label == label}
+        for label in dict.fromkeys(run.settings.own_label for run in runs)
+    }
+
+
+def _title(experiment: Experiment, own_label: str) -> str:
+    return experiment.title + f", own label {own_label}" * (len(experiment.dataset.own_labels) > 1)
