@@ -160,6 +160,8 @@ class Settings:
     max_memory: int = _setting(
         1024, _integer(16), "megabytes for Prolog's stacks, and for its tables"
     )
+    max_file_size: int = _setting(512, _integer(1), "megabytes in one input file")
+    max_nesting: int = _setting(500, _integer(10), "how deeply the terms of a file may nest")
     max_nodes: int = _setting(2_000_000, _integer(10), "BDD nodes for one theory or query")
     max_groundings: int = _setting(
         2_000_000, _integer(10), "groundings of one candidate clause, over the examples searched"
