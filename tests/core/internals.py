@@ -3,12 +3,14 @@
 from contextlib import contextmanager
 
 import numpy as np
+from dd import autoref
 
 from slipcover_py import Task
 from slipcover_py.api.task import problem_of, search_settings
 from slipcover_py.engine.proving import Prover
 from slipcover_py.inference.counting import CountEvidence
 from slipcover_py.inference.diagrams import DiagramEvidence
+from slipcover_py.inference.forest import ForestBuilder
 from slipcover_py.inference.likelihood import explain_examples
 from slipcover_py.learning.coverage.counts import counter_for
 from slipcover_py.learning.space.beams import initial_beams
@@ -57,16 +59,17 @@ def expected_counts(evidence):
     }
 
 
-def forward_and_backward(evidence):
-    """For the only BDD, each inner node's parameter, F and B, from the root down."""
-    diagrams = evidence._diagrams
-    forest = diagrams.forest
-    log_true, log_false = diagrams._edge_logs(evidence.parameters.stated)
-    backward = forest.backward(log_true, log_false)
-    highs, lows = forest.forward(log_true, log_false, backward, np.ones(1))
-    through = (highs + lows) * np.exp(backward[forest.roots[0]])
-    nodes = [(forest.slots[n], np.exp(backward[n])) for n in range(len(backward) - 1, 1, -1)]
-    return [(np.exp(log_true[slot]), through[slot] / own, own) for slot, own in nodes]
+def forward_and_backward(formula, probabilities):
+    """F and B of each node of a formula whose BDD has one node for each variable."""
+    bdd = autoref.BDD()
+    bdd.declare(*map(str, range(len(probabilities))))
+    builder = ForestBuilder(100)
+    builder.add(formula(*map(bdd.var, bdd.vars)), range(len(probabilities)))
+    forest, edges = builder.build(), (np.log(probabilities), np.log1p(-np.array(probabilities)))
+    logs = forest.backward(*edges)
+    through = sum(forest.forward(*edges, logs, np.exp(logs[forest.roots])))
+    backward = np.exp(logs[2:][np.argsort(forest.slots[2:])])
+    return through / backward, backward
 
 
 def plain(term):

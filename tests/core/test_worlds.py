@@ -148,8 +148,9 @@ def test_an_interpretation_is_the_conjunction_of_its_labels(seed):
 def sampled_interpretations(seed):
     """A program whose labels are those of one world. Most others would be impossible."""
     chance = np.random.default_rng(seed)
-    for number in itertools.count(1000 * seed):
-        program = replace(program_of(number, kinds=("fixed", "certain")), own_label="hidden")
+    numbers = itertools.count(1000 * seed)
+    while True:
+        program = replace(program_of(next(numbers), kinds=("fixed", "certain")), own_label="hidden")
         try:
             joint = [worlds.Worlds(program, m, list(own)) for m, own in enumerate(program.labels)]
         except (worlds.TooManyWorldsError, worlds.UndefinedError):
