@@ -2,6 +2,7 @@
 
 from slipcover_py.api.evaluation import CrossValidation, FoldResult, cross_validate, score
 from slipcover_py.api.exporting import export
+from slipcover_py.api.importing import import_task
 from slipcover_py.api.learning import FitResult, LearnResult, fit, learn
 from slipcover_py.api.prediction import Prediction, predict
 from slipcover_py.api.querying import Answer, query
@@ -27,6 +28,7 @@ __all__ = [
     "cross_validate",
     "export",
     "fit",
+    "import_task",
     "learn",
     "predict",
     "query",

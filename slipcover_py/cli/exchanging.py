@@ -65,6 +65,38 @@ def predict(
         show(table([line[not has_models :] for line in lines], left=len(_COLUMNS)))
 
 
+def import_(
+    format: Annotated[str, Argument(metavar="aleph|popper|csv|sqlite", help="The format to read.")],
+    path: Annotated[
+        Path, Argument(metavar="PATH", help="Aleph's .b file, a folder, a table or a database.")
+    ],
+    output: _File = None,
+    target: Annotated[
+        str | None, Option(metavar="TABLE.COLUMN", help="The column to predict.")
+    ] = None,
+    positive: Annotated[
+        str | None, Option(metavar="VALUE", help="The value of the target that counts as true.")
+    ] = None,
+    decimal: Annotated[
+        str | None, Option(metavar="point|comma", help="The decimal mark, where it is ambiguous.")
+    ] = None,
+) -> None:
+    """Turn Aleph's or Popper's files, CSV tables or a SQLite database into a task."""
+    from slipcover_py.api.importing import task_file
+
+    parts = [path / name for name in ("bk.pl", "exs.pl", "bias.pl")] + [*path.glob("*.[ct]sv")]
+    parts += [path.parent / f"{path.stem}.{suffix}" for suffix in "bfn"]
+    options.check_output(output, [path, *parts])
+    task = task_file(format, path, target, positive, decimal)
+    _deliver(str(task), output)
+    if output:
+        modes = sum(line.startswith("modeb") for line in task.bias)
+        tell(
+            f"wrote {output}: {len(task.positives):,} positive and {len(task.negatives):,} "
+            f"negative examples, and {modes:,} body modes"
+        )
+
+
 def export(
     system: Annotated[str, Argument(metavar="problog|cplint", help="The system to write for.")],
     files: options.Files,
@@ -95,4 +127,4 @@ def _deliver(text: str, output: Path | None) -> None:
         show(text.removesuffix("\n"))
 
 
-COMMANDS: Commands = {"predict": predict, "export": export}
+COMMANDS: Commands = {"predict": predict, "import": import_, "export": export}

@@ -1,0 +1,84 @@
+"""Tables as predicates, and the modes that lead from the target to each of them."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal, NamedTuple
+
+from slipcover_py.formats.importing.targets import Key
+from slipcover_py.logic.terms import atom
+
+_FEW_NUMBERS = 8  # so few may be codes, and are tried as constants too
+_MOST_RECALL = 20
+
+
+class Argument(NamedTuple):
+    type: str
+    kind: Literal["thing", "category", "number", "text"]
+
+
+@dataclass(eq=False)
+class Relation:
+    name: str
+    arguments: Sequence[Argument]
+    rows: Sequence[Key]
+    origin: str  # the table or column that it comes from
+    objection: str | None = None  # why it should have no mode
+
+    @cached_property
+    def things(self) -> list[int]:
+        return [n for n, argument in enumerate(self.arguments) if argument.kind == "thing"]
+
+
+def distances(start: Sequence[str], relations: Sequence[Relation]) -> dict[str, int]:
+    """How many joins each type of thing is from the target."""
+    known = dict.fromkeys(start, 0)
+    links = [{own.arguments[n].type for n in own.things} for own in relations if not own.objection]
+    while new := {t for link in links if link & known.keys() for t in link} - known.keys():
+        known |= dict.fromkeys(new, max(known.values()) + 1)
+    return known
+
+
+def body_modes(relation: Relation, distance: dict[str, int], entered: set[str]) -> Iterator[str]:
+    """`entered` are the types that some mode takes as input. Any other thing is just a constant."""
+    for given in entrances(relation, distance):
+        fan_out = max(Counter(row[given] for row in relation.rows).values(), default=1)
+        recall = "1" if fan_out == 1 else "*" if fan_out <= _MOST_RECALL else str(_MOST_RECALL)
+        variants = {
+            tuple(
+                "+" if n == given else _marker(relation, n, entered, as_codes)
+                for n in range(len(relation.arguments))
+            ): None
+            for as_codes in (False, True)
+        }
+        for markers in variants:
+            yield f"modeb({recall}, {schema(relation.name, markers, relation.arguments)})."
+
+
+def entrances(relation: Relation, distance: dict[str, int]) -> list[int]:
+    """The arguments nearest to the target. Walking back would meet every other example."""
+    own = {n: distance.get(relation.arguments[n].type, len(distance)) for n in relation.things}
+    nearest = [n for n in own if own[n] == min(own.values())]
+    if len(nearest) == len(relation.arguments) == 2:
+        is_symmetric = {row[::-1] for row in relation.rows} == set(relation.rows)
+        return nearest[: 1 if is_symmetric else 2]
+    return nearest
+
+
+def _marker(relation: Relation, position: int, entered: set[str], as_codes: bool) -> str:
+    type_, kind = relation.arguments[position]
+    if kind == "number":
+        is_code = as_codes and len({row[position] for row in relation.rows}) <= _FEW_NUMBERS
+        return "#" if is_code else "-"
+    if kind == "thing" and type_ in entered:
+        is_few = len({row[position] for row in relation.rows}) * 10 <= min(len(relation.rows), 200)
+        return "#" if as_codes and is_few else "-"
+    return "-" if kind == "text" else "#"
+
+
+def schema(name: str, markers: Sequence[str], arguments: Sequence[Argument]) -> str:
+    places = (marker + atom(own.type) for marker, own in zip(markers, arguments, strict=True))
+    return f"{atom(name)}({', '.join(places)})"
