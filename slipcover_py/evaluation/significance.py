@@ -7,11 +7,9 @@ from collections.abc import Sequence
 from statistics import fmean, stdev
 
 
-def paired_t_test(first: Sequence[float | None], second: Sequence[float | None]) -> float | None:
-    """The two-tailed p-value, over the folds where both have a figure. It takes two of them."""
-    differences = [
-        a - b for a, b in zip(first, second, strict=True) if a is not None and b is not None
-    ]
+def paired_t_test(first: Sequence[float], second: Sequence[float]) -> float | None:
+    """The two-tailed p-value. It takes at least two folds."""
+    differences = [a - b for a, b in zip(first, second, strict=True)]
     if len(differences) < 2:
         return None
     mean, error = fmean(differences), stdev(differences) / math.sqrt(len(differences))
