@@ -79,11 +79,27 @@ store_entries(Task, Name/Arity, Layer, Entries) :-
         trie_new(Seen),
         forall(member(Entry, Entries), store_entry(Entry, Task, Name/Arity, Functor, Seen, Track)),
         trie_destroy(Seen)),
+    drop_shared_facts(Task, Name/Arity, Functor),
     (   Entries = [First|_]
     ->  entry_place(First, Where),
         set_property(Task, Name/Arity, defined_at(Where))
     ;   true
     ).
+
+% A fact that holds in every mega-example need not stand in one of them too.
+drop_shared_facts(Task, Name/Arity, Functor) :-
+    length(Arguments, Arity),
+    Shared =.. [Functor, Any|Arguments],
+    Own =.. [Functor, _|Arguments],
+    Stored is Arity + 1,
+    functor(Written, Functor, Stored),
+    forall(( has_property(Task, Name/Arity, per_model),
+             once(( has_property(Task, Name/Arity, bg) ; has_property(Task, Name/Arity, plain) )),
+             clause(Task:Shared, true), var(Any), ground(Arguments),
+             clause(Task:Own, true, Reference),
+             clause(Task:Written, true, Reference), ground(Written)
+           ),
+           erase(Reference)).
 
 entry_place(fact(_, _, Where), Where).
 entry_place(facts(_, _, _, Where), Where).

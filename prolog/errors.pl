@@ -58,6 +58,10 @@ message_text(Format, Arguments, Text) :-
 located(Where, Goal) :-
     catch(Goal, Exception, relocate(Exception, Where)).
 
+% bounded/3 knows better what to blame for the memory.
+relocate(error(resource_error(Resource), Context), Where) :- !,
+    (   subsumes_term(at(_, _), Context) -> Own = Context ; Own = Where ),
+    throw(error(resource_error(Resource), Own)).
 relocate(Exception, Where) :-
     describe_exception(Exception, Kind, Own, Text),
     (   Own == nowhere
@@ -134,7 +138,8 @@ describe_exception(slipcover(Kind, Where, Text), Kind, Where, Text) :- !.
 describe_exception(inference_limit_exceeded, _, _, _) :- !,
     throw(inference_limit_exceeded).
 describe_exception(error(python_error('KeyboardInterrupt', _), _), interrupted, nowhere, "") :- !.
-describe_exception(error(resource_error(_), _), limit, nowhere, Text) :- !,
+describe_exception(error(resource_error(_), Context), limit, Where, Text) :- !,
+    (   subsumes_term(at(_, _), Context) -> Where = Context ; Where = nowhere ),
     Text = "a goal used up Prolog's memory; raise max_memory if that is expected".
 describe_exception(error(Formal, Context), input, nowhere, Text) :- !,
     formal_text(Formal, Cause),

@@ -9,9 +9,11 @@
 :- use_module(library(ordsets), [ord_intersection/3, ord_subtract/3]).
 :- use_module(library(pairs), [pairs_values/2]).
 :- use_module(library(random), [randset/3]).
+:- use_module(library(solution_sequences), [limit/2]).
 :- use_module(library(varnumbers), [varnumbers/2]).
 :- use_module(database, [bounded/3, is_table_of_facts/2]).
 :- use_module(errors, [input_error/3, located/2, note/4]).
+:- use_module(staging, [negative_place/4]).
 :- use_module(store, [has/2, has_property/3, stored_goal/6]).
 
 /** <module> Positive examples, given negatives and closed-world negatives
@@ -111,16 +113,23 @@ labelled_atom(Task, Sign, Name/Arity, Model, Atom) :-
     stored_goal(Task, Signed, given, Model, Arguments, Goal),
     call(Task:Goal).
 
-report_conflicts(Task, Name/Arity, ByModel) :-
+report_conflicts(Task, Predicate, ByModel) :-
     findall(Model-Atom, ( member(Model-Atoms, ByModel), member(Atom, Atoms) ), Conflicts),
-    (   Conflicts = [Model-Atom|Others]
-    ->  length(Others, Count),
-        once(( has_property(Task, neg(Name)/Arity, defined_at(Where)) ; Where = nowhere )),
-        (   Count =:= 0 -> More = "" ; format(string(More), " (so are ~D more atoms)", [Count]) ),
-        note(Task, Where, "~q is both a positive and a negative example in the model ~q~w, \c
-                           and counts once as each; keep the label that is right", [Atom, Model, More])
-    ;   true
-    ).
+    findall(Where-(Model-Atom),
+            ( limit(10, member(Model-Atom, Conflicts)), conflict_place(Task, Predicate, Model, Atom, Where) ),
+            Placed),
+    sort(1, @<, Placed, Shown),
+    length(Conflicts, Count),
+    (   length(Shown, Count) -> More = "" ; format(string(More), " (~D atoms in all are)", [Count]) ),
+    forall(member(Where-(Model-Atom), Shown),
+           note(Task, Where, "~q is both a positive and a negative example in the model ~q~w, and \c
+                              counts once as each; keep the label that is right", [Atom, Model, More])).
+
+conflict_place(Task, Name/Arity, Model, Atom, Where) :-
+    (   negative_place(Task, Model, Atom, Where)
+    ;   has_property(Task, neg(Name)/Arity, defined_at(Where))
+    ;   Where = nowhere
+    ), !.
 
 % The shapes of a predicate's atoms, as Atom-Places, from its head modes or else its body modes.
 schemas(_, _, given, []).

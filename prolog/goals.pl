@@ -12,8 +12,8 @@
 :- use_module(effects, [effect/3]).
 :- use_module(errors, [input_error/3, is_control_exception/1]).
 :- use_module(lpad, [check_head/2, clause_head_body/3]).
-:- use_module(store, [ goal_predicate/4, has/2, has_property/3, register_predicate/2,
-                       set_property/3, stored_goal/6 ]).
+:- use_module(store, [ goal_predicate/4, has/2, has_property/3, is_declaration/1,
+                       register_predicate/2, remember/2, set_property/3, stored_goal/6 ]).
 
 /** <module> Translating the user's goals
 
@@ -287,7 +287,11 @@ change(Action, Context, Clause) :-
         Body = true,
         (   Action == retract -> erase(Reference) ; true )
     ;   translate(context(Task, Model, View, Where), Body, StoredBody),
-        call(Action, Task:(StoredHead :- StoredBody))
+        (   Action \== retract, is_declaration(Predicate)
+        ->  call(Action, Task:(StoredHead :- StoredBody), Reference),
+            remember(Task, origin(Predicate, Reference, Where))
+        ;   call(Action, Task:(StoredHead :- StoredBody))
+        )
     ).
 
 % A rule is stored in translation, and its own text is gone.

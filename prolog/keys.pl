@@ -89,7 +89,10 @@ evidence(Task, Groups, Predicate, Strength) :-
         ;   memberchk(model-Predicate, Groups)
         )
     ->  Strength = 2
-    ;   ( has_property(Task, Predicate, input) ; has_property(Task, Predicate, input_cw) )
+    ;   (   has_property(Task, Predicate, input)
+        ;   has_property(Task, Predicate, input_cw)
+        ;   Predicate == prob/1
+        )
     ->  Strength = 1
     ;   Strength = 0
     ).

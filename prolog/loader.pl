@@ -1,19 +1,18 @@
 :- module(sc_loader,
           [ load_items/3                % +Task, +Items, -Clauses
           ]).
-:- use_module(library(apply), [ convlist/3, exclude/3, include/3, maplist/2, maplist/3, maplist/4,
-                                partition/4 ]).
+:- use_module(library(apply), [ convlist/3, exclude/3, include/3, maplist/3, maplist/4, partition/4 ]).
 :- use_module(library(assoc), [get_assoc/3, list_to_assoc/2]).
 :- use_module(library(lists), [append/2, append/3, list_to_set/2, member/2]).
 :- use_module(library(pairs), [group_pairs_by_key/2, pairs_keys/2]).
 :- use_module(database, [store_predicate/4]).
 :- use_module(dependencies, [body_predicate/3, dependants/3]).
-:- use_module(errors, [input_error/3, recover/1]).
+:- use_module(errors, [input_error/3, note/4, recover/1]).
 :- use_module(goals, [resolve/6]).
 :- use_module(keys, [mark_keyed/2, record_declared/2]).
 :- use_module(lpad, [check_head/2, clause_head_body/3, is_annotated/1, lpad_clause/4]).
-:- use_module(store, [ add_model/2, goal_predicate/4, has/2, has_property/3, register_predicate/2,
-                       remember/2, set_property/3 ]).
+:- use_module(store, [ add_model/2, goal_predicate/4, has/2, has_property/3, predicate_label/2,
+                       register_predicate/2, remember/2, set_property/3 ]).
 :- use_module(theory_files, [saved_theory_files/2]).
 
 /** <module> Sorting a task's items into the store and the theory
@@ -65,9 +64,19 @@ item_entry(Section, Term, Where, Task, (Place-Predicate)-Entry) :-
     goal_predicate(Task, Head, Predicate, Arguments),
     section_place(Section, Place, Model),
     (   Body == true
-    ->  Entry = fact(Model, Arguments, Where)
+    ->  Entry = fact(Model, Arguments, Where),
+        (   Place == model, \+ ground(Head) -> note_open_fact(Task, Predicate, Where) ; true )
     ;   ( Place == plain -> View = keyed ; View = model ),
         Entry = rule(context(Task, Model, View, Where), Arguments, Body, Term)
+    ).
+
+note_open_fact(Task, Predicate, Where) :-
+    (   has_property(Task, Predicate, open_facts)
+    ->  true
+    ;   set_property(Task, Predicate, open_facts),
+        predicate_label(Predicate, Label),
+        note(Task, Where, "this fact of ~w has a variable, so it holds of everything; a constant \c
+                           that starts with a capital needs quotes", [Label])
     ).
 
 section_place(Section, Place, Model) :-
@@ -183,18 +192,22 @@ head_predicate(Task, Heads, Predicate) :-
     goal_predicate(Task, Atom, Predicate, _).
 
 record_calls(Task, Groups, Written) :-
-    findall(calls(Caller, Callee),
+    findall(Caller-Callee-Where,
             (   (   member(Caller-Entries, Groups),
                     member(rule(Context, _, Body, _), Entries)
                 ;   member(_-lpad(background, Heads, Body, Where), Written),
                     head_predicate(Task, Heads, Caller),
                     Context = context(Task, _, model, Where)
                 ),
-                body_predicate(Context, Body, Callee)
+                body_predicate(Context, Body, Callee),
+                arg(4, Context, Where)
             ),
             Calls),
-    sort(Calls, Distinct),
-    maplist(remember(Task), Distinct).
+    sort(1, @<, Calls, Distinct),
+    forall(member(Caller-Callee-_, Distinct), remember(Task, calls(Caller, Callee))),
+    sort(2, @=<, Calls, ByPlace),
+    sort([1, 2], @<, ByPlace, Firsts),
+    forall(member(_-Callee-Where, Firsts), remember(Task, call_site(Callee, Where))).
 
 % A rule that depends on a probabilistic clause is itself uncertain, and leaves the store.
 lift_uncertain_rules(Task, Saved, Written, Groups, Certain, Clauses) :-

@@ -6,6 +6,7 @@
           ]).
 :- use_module(library(apply), [foldl/4, foldl/5, maplist/2, maplist/3]).
 :- use_module(library(lists), [append/2, append/3, member/2, same_length/2]).
+:- use_module(library(occurs), [sub_term/2]).
 :- use_module(directives, [condition_holds/2, reading_directive/3]).
 :- use_module(errors, [has_error_since/1, input_error/3, limit_error/3, located/2, recover/1]).
 :- use_module(nesting, [check_nesting/3, nesting_limit/2]).
@@ -227,11 +228,25 @@ term_items(Term, Where, Source, Section-Start, Section-Start, Items, Rest) :-
     clause_items(Source, Section, Term, Where, Items, Rest).
 
 clause_items(source(reading(Task, _, Manner), _, _, _), Section, Term, Where, Items, Rest) :-
+    check_full_stops(Term, Where),
     located(Where, plain_clause(Term, Clause)),
     (   Manner == staged, staged_item(Task, Section, Clause, Where, Staged)
     ->  append(Staged, Rest, Items)
     ;   Items = [item(Section, Clause, Where)|Rest]
     ).
+
+% SWI-Prolog reads `a(1).b(2).` as one term, in its syntax for dicts.
+check_full_stops(Term, Where) :-
+    (   ( Part = Term ; subsumes_term((_ :- _), Term), sub_term(Part, Term) ),
+        dotted(Part, _, _)
+    ->  input_error(Where, "syntax error: a full stop needs a space or a new line after it", [])
+    ;   true
+    ).
+
+dotted(Term, Before, After) :-
+    compound(Term),
+    compound_name_arguments(Term, Name, [Before, After]),
+    atom_codes(Name, `.`).
 
 plain_clause(Term, Clause) :-
     (   subsumes_term((_ --> _), Term)
@@ -303,6 +318,7 @@ directive_items(Source, Where, Directive, State0, State) :-
 directive_items(Source, Where, Directive, Section-Items, Section-Rest) :-
     Source = source(reading(Task, _, _), _, _, _),
     conjuncts(Directive, Goals),
+    forall(member(Goal, Goals), check_full_stops(Goal, Where)),
     (   maplist(declared_items(Task, Where), Goals, Lists)
     ->  append(Lists, Declared),
         append(Declared, Rest, Items)
@@ -338,6 +354,9 @@ path_segments(Specification, Name) :-
     ->  path_segments(Folder, Start),
         path_segments(File, End),
         atomic_list_concat([Start, End], /, Name)
+    ;   dotted(Specification, Base, Extension)
+    ->  maplist(path_segments, [Base, Extension], Parts),
+        atomic_list_concat(Parts, '.', Name)
     ;   atomic(Specification),
         atom_string(Name, Specification)
     ).

@@ -1,9 +1,10 @@
 :- module(sc_staging,
           [ stage_facts/5,              % +Task, +Section, +Stream, +Options, -Next
             staged_item/5,              % +Task, +Section, +Term, +Where, -Items
+            negative_place/4,           % +Task, +Model, +Atom, -Where
             clear_stage/1               % +Task
           ]).
-:- use_module(library(lists), [same_length/2]).
+:- use_module(library(lists), [member/2, same_length/2]).
 :- use_module(lpad, [clause_head_body/3, is_annotated/1, is_head/1]).
 :- use_module(nesting, [is_small/2, nesting_limit/2]).
 :- use_module(store, [forget/2, has/2, is_declaration/1, remember/2]).
@@ -27,7 +28,8 @@ stage_facts(Task, Section, Stream, Options, Next) :-
     nesting_limit(Task, Limit),
     repeat,
     (   read_term(Stream, Term, Options) -> true ; true ),
-    \+ ( ground(Term), Task:staged(Term, Section, Goal), is_small(Term, Limit), assertz(Goal) ), !,
+    \+ ( ground(Term), Task:staged(Term, Section, Goal), is_small(Term, Limit),
+         stage(Task, Section, Term, Goal) ), !,
     Next = Term.
 
 %!  staged_item(+Task, +Section, +Term, +Where, -Items:list) is semidet.
@@ -45,12 +47,28 @@ staged_item(Task, Section, Term, Where, Items) :-
         forget(Task, staged(Template, _, _)),
         fail
     ;   has(Task, staged(Term, Section, Goal))
-    ->  assertz(Goal),
+    ->  stage(Task, Section, Term, Goal),
         Items = []
     ;   new_table(Task, Section, Template, Variables, General, Goal),
         Items = [item(staged(General, Goal), Template, Where)],
-        \+ \+ ( Template-General = Term-Section, assertz(Goal) )
+        \+ \+ ( Template-General = Term-Section, stage(Task, Section, Term, Goal) )
     ).
+
+% A negative example keeps its line, in case it turns out to be a positive one too.
+stage(Task, Section, Term, Goal) :-
+    assertz(Goal),
+    (   Term = neg(Atom), source_location(File, Line)
+    ->  assertz(Task:negative_at(Atom, Section, at(File, Line)))
+    ;   true
+    ).
+
+%!  negative_place(+Task, +Model, +Atom, -Where) is semidet.
+
+negative_place(Task, Model, Atom, Where) :-
+    Atom =.. [Name|Arguments],
+    Keyed =.. [Name, Model|Arguments],
+    member(Written-Section, [Atom-model(Model), Keyed-plain, Atom-plain, Atom-bg]),
+    has(Task, negative_at(Written, Section, Where)), !.
 
 template(Head, Template, Variables) :-
     (   Head = neg(Atom), is_head(Atom)

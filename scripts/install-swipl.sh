@@ -26,24 +26,28 @@ TEXT
 }
 
 # Debian 12 ships 9.0.4. Debian 13's packages run there too, so unpack them into a private
-# prefix, through a private apt state, and leave the system's packages alone.
+# prefix, through a private apt state. That needs no root, and leaves the system's packages alone.
+# The arguments are the system's own suite, and its package of the allocator that `swipl` links.
 unpack_from_trixie() {
-    apt_install libtcmalloc-minimal4 libgmp10 libedit2 libarchive13 libyaml-0-2 debian-archive-keyring
+    local suite=$1 allocator=$2
+    echo "Unpacking SWI-Prolog into $PREFIX"
     work=$(mktemp -d)
     trap 'rm -rf "$work"' EXIT
     chmod 755 "$work"
     mkdir -p "$work"/{lists/partial,cache/archives/partial,parts,debs}
     local mirror
     mirror=$(apt-get indextargets --no-release-info --format '$(RELEASE) $(REPO_URI)' |
-        awk '($1 == "bookworm" || $1 == "oldstable") && !found { print $2; found = 1 }')
+        awk -v suite="$suite" '($1 == suite || $1 ~ /^(old)?stable$/) && !found { print $2; found = 1 }')
     [ -n "$mirror" ] || explain_and_fail
-    echo "deb [signed-by=/usr/share/keyrings/debian-archive-keyring.gpg] $mirror trixie main" \
-        >"$work/sources.list"
+    printf '%s\n' trixie "$suite" | sort -u | while read -r name; do
+        echo "deb [signed-by=/usr/share/keyrings/debian-archive-keyring.gpg] $mirror $name main"
+    done >"$work/sources.list"
     local private=(-qq -o "Dir::Etc::sourcelist=$work/sources.list" -o "Dir::Etc::sourceparts=$work/parts"
-        -o "Dir::State::lists=$work/lists" -o "Dir::Cache=$work/cache" -o "APT::Sandbox::User=$(id -un)")
+        -o "Dir::State::lists=$work/lists" -o "Dir::Cache=$work/cache" -o "APT::Sandbox::User=$(id -un)"
+        -o Acquire::Languages=none)
     apt-get "${private[@]}" update
     (cd "$work/debs" &&
-        apt-get "${private[@]}" download swi-prolog-core swi-prolog-core-packages swi-prolog-nox)
+        apt-get "${private[@]}" download swi-prolog-{core,core-packages,nox}/trixie "$allocator/$suite")
     mkdir -p "$PREFIX/bin"
     for package in "$work"/debs/*.deb; do dpkg -x "$package" "$PREFIX"; done
 
@@ -53,6 +57,7 @@ unpack_from_trixie() {
     libraries="$home/lib/$(basename "$(dirname "$program")")"
     # janus links against this folder and keeps it as its rpath.
     for name in libswipl.so libswipl.so.9; do ln -sfn "$library" "$libraries/$name"; done
+    find "$PREFIX/usr/lib" -name libtcmalloc_minimal.so.4 -not -path "$home/*" -exec ln -sfn {} "$libraries/" \;
     printf '#!/bin/sh\nSWI_HOME_DIR="%s" LD_LIBRARY_PATH="%s" exec "%s" "$@"\n' \
         "$home" "$libraries" "$program" >"$work/swipl"
     sh "$work/swipl" -g "make_library_index(swi(library))" -t halt </dev/null
@@ -69,13 +74,19 @@ done
 
 case "$(debian_release)" in
 12)
-    echo "Unpacking SWI-Prolog into $PREFIX" >&2
-    unpack_from_trixie >&2
+    unpack_from_trixie bookworm libtcmalloc-minimal4 >&2
     swipl="$PREFIX/bin/swipl"
+    # Only line editing in `slipcover-py shell` needs it.
+    if [ "$(id -u)" = 0 ]; then apt_install libedit2 >&2 || true; fi
     ;;
 13)
-    apt_install swi-prolog-nox >&2
-    swipl=/usr/bin/swipl
+    if can_install; then
+        apt_install swi-prolog-nox >&2
+        swipl=/usr/bin/swipl
+    else
+        unpack_from_trixie trixie libtcmalloc-minimal4t64 >&2
+        swipl="$PREFIX/bin/swipl"
+    fi
     ;;
 *) explain_and_fail ;;
 esac

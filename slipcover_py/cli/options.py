@@ -60,6 +60,15 @@ def open_task(
     preset: str | None = None,
 ) -> Task:
     from slipcover_py.api.task import Task
+
+    settings = read_settings(config, assignments, preset)
+    status.show("loading")
+    return Task.from_files(*files, settings=settings, trust=trust)
+
+
+def read_settings(
+    config: Path | None, assignments: Sequence[str] | None, preset: str | None
+) -> dict[str, object]:
     from slipcover_py.configuration import check_preset
     from slipcover_py.formats.config_file import read_config
 
@@ -72,8 +81,7 @@ def open_task(
             raise InputError(f"--set takes NAME=VALUE, not {assignment!r}")
         settings.pop(name, None)  # so that it comes after any other name for the same setting
         settings[name] = value
-    status.show("loading")
-    return Task.from_files(*files, settings=settings, trust=trust)
+    return settings
 
 
 def open_theory(path: Path | None) -> Theory | None:

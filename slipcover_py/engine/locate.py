@@ -15,11 +15,14 @@ from slipcover_py.errors import SetupError
 MINIMUM_VERSION = 90112
 INSTRUCTIONS = """\
   Debian 13  sudo apt install swi-prolog-nox
-  Debian 12  run `make setup` in a clone of slipcover-py (the system's own is too old)
+  Debian 12  scripts/install-swipl.sh, in a clone of slipcover-py (Debian's own is too old)
   Ubuntu     sudo add-apt-repository ppa:swi-prolog/stable && sudo apt install swi-prolog-nox
   Fedora     sudo dnf install pl pl-devel
   macOS      brew install swi-prolog
 Put `swipl` on PATH, or name it in the variable SWIPL."""
+REBUILD_JANUS = (
+    "build janus-swi for this SWI-Prolog: pip install --force-reinstall --no-cache-dir janus-swi"
+)
 
 
 class Installation(NamedTuple):

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from slipcover_py.engine.decoding import decode_place
-from slipcover_py.engine.locate import find_prolog
+from slipcover_py.engine.locate import REBUILD_JANUS, find_prolog
 from slipcover_py.errors import InputError, LimitError, SetupError
 from slipcover_py.monitor import Stopped, current
 
@@ -28,10 +28,7 @@ def janus() -> Any:
     try:
         import janus_swi
     except ImportError as error:
-        raise SetupError(
-            f"janus-swi cannot be loaded ({error}). Build it for this SWI-Prolog: "
-            "pip install --force-reinstall --no-cache-dir janus-swi"
-        ) from None
+        raise SetupError(f"janus-swi cannot be loaded ({error}); {REBUILD_JANUS}") from None
     _load(janus_swi, "bridge")
     return janus_swi
 

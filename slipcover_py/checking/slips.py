@@ -1,0 +1,84 @@
+"""The checks that come with learning. They look at declarations and counts, and prove nothing."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from slipcover_py.checking.bias import warn_of_unused_modes
+from slipcover_py.checking.bottom import sample_bottoms, target_modes, usable_modes
+from slipcover_py.checking.folds import unknown_models, warn_of_folds
+from slipcover_py.checking.predicates import warn_of_predicates
+from slipcover_py.checking.spelling import nearest_predicate
+from slipcover_py.engine.inventory import Inventory
+from slipcover_py.learning.problem import Problem
+from slipcover_py.logic.clauses import Clause
+from slipcover_py.monitor import current, warn
+
+
+def warn_of_slips(problem: Problem, uses_modes: bool = True) -> None:
+    database = problem.database
+    if uses_modes and database.targets:
+        warn_of_unused_modes(database)
+    warn_of_predicates(database)
+    warn_of_folds(database)
+    for error in unknown_models(database):
+        warn(error.message, error.place)
+    warn_of_labels(problem)
+
+
+def warn_of_labels(problem: Problem) -> None:
+    defined = Inventory.of(problem.database).defined
+    for target, place in problem.database.targets.items():
+        labels = problem.examples_of(target).is_positive
+        if not labels.any():
+            if meant := nearest_predicate(target, defined.keys() - problem.database.targets.keys()):
+                where = defined[meant].place
+                warn(f"{target} has no positive example, but {where} has {meant}", place)
+            elif problem.examples.is_positive.any():  # or else it is an error
+                warn(f"{target} has no positive example, so nothing is learned for it", place)
+        elif labels.all():
+            mend = "add some with neg(Atom)"
+            if problem.settings.train_negatives == "given":
+                mend += ", or set neg_ex to cw"
+            warn(f"{target} has no negative example, so it will seem always true; {mend}", place)
+
+
+def warn_if_nothing_learned(problem: Problem, clauses: Sequence[Clause]) -> None:
+    if not any(clause.body for clause in clauses):
+        what = "no clause with a body" if clauses else "no clause"
+        warn(f"{what} was learned: {_why_nothing(problem)}", problem.database.start)
+
+
+def _why_nothing(problem: Problem) -> str:
+    monitor, settings, heads = current(), problem.settings, target_modes(problem)
+    labels = problem.examples.is_positive
+    if monitor.tally().was_cut_short:
+        return "the search was stopped too early; allow it more time"
+    if not heads:
+        return "no target has a modeh"
+    if not problem.database.bias.body_modes:
+        return "there is no modeb to build a body from"
+    if not any(usable_modes(problem, head) for head in heads):
+        return "no modeb can be used with a target's modeh; the warnings above say why"
+    if labels.all():
+        return "there is no negative example, so no condition can improve on `always true`"
+    if monitor.skipped:
+        return f"candidates passed a limit: {monitor.skipped.most_common(1)[0][0]}"
+    bottoms = [bottom for head in heads for bottom in sample_bottoms(problem, head, 20)]
+    if not bottoms:
+        return "no positive example matches a modeh; compare their constants"
+    if not any(bottom[1:] for bottom in bottoms):
+        return (
+            "no modeb holds of the positive examples; see that the modes have the facts' order "
+            "of arguments, and that the examples and the facts spell their constants alike"
+        )
+    if not monitor.candidates or not settings.max_body_length or not settings.max_variables:
+        return (
+            f"no clause fits within max_variables={settings.max_variables}, max_body_length="
+            f"{settings.max_body_length} and max_variable_depth={settings.max_variable_depth}"
+        )
+    return (
+        f"none of {monitor.candidates:,} candidates told the {labels.sum():,} positive examples "
+        f"from the {(~labels).sum():,} negative ones well enough; add modes or examples, raise "
+        f"max_variables (now {settings.max_variables}), or try another preset"
+    )
