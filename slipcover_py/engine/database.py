@@ -115,7 +115,7 @@ class Database:
         self.close()
 
     def set_limits(self, settings: Settings) -> None:
-        nesting = 500
+        nesting = max(settings.max_nesting, self.recipe.limits.max_nesting)
         _allow_recursion(nesting)
         self.ask("limit", settings.max_inferences, settings.max_memory * 2**20, nesting)
 
@@ -209,7 +209,7 @@ def _allow_recursion(nesting: int) -> None:
 
 def read_theory(file: str, sources: Sources) -> tuple[tuple[Clause, ...], tuple[Assignment, ...]]:
     """The clauses of a theory file, and the settings that it records."""
-    _allow_recursion(500)
+    _allow_recursion(sources.limits.max_nesting)
     module = request("open", False)
     try:
         settings, clauses = request("read_theory", module, sources, printable(file))

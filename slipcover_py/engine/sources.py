@@ -21,7 +21,7 @@ _MARKS = [
 _MEGABYTE = 2**20
 
 
-def read_text(path: str | os.PathLike[str], megabytes: int = 512) -> str:
+def read_text(path: str | os.PathLike[str], megabytes: int = Settings.max_file_size) -> str:
     """The file's text with plain line ends, whatever encoding it was saved in."""
     data = bytearray()
     try:
@@ -108,7 +108,7 @@ class Sources:
             if (identity := (os.path.realpath(file), section)) in self._opened:
                 return []
             self._opened.add(identity)
-            check_nesting(text, file, 500)
+            check_nesting(text, file, self.limits.max_nesting)
         except SlipcoverError as error:
             kind = "limit" if isinstance(error, LimitError) else "input"
             place = [printable(error.place.file), error.place.line] if error.place else []
@@ -118,7 +118,7 @@ class Sources:
     def _text(self, name: str, includer: str) -> tuple[str, str]:
         if (name, includer) not in self.texts:
             path = _included(name, _with_bytes(includer)) if includer else _with_bytes(name)
-            self.texts[name, includer] = (path, read_text(path, 512))
+            self.texts[name, includer] = (path, read_text(path, self.limits.max_file_size))
         return self.texts[name, includer]
 
 
