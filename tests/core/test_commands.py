@@ -132,6 +132,7 @@ FAULTS = {
     "a wrong predicate indicator": ("input(f).", "Name/Arity"),
     "a wrong weight": ("begin(model(m1)). prob(-1). end(model(m1)).", "-1"),
     "an unknown directive": (":- frobnicate.", "frobnicate"),
+    "no space after a full stop": ("begin(model(m1)). g(a).neg(t). end(model(m1)).", "full stop"),
 }
 
 

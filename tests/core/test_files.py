@@ -101,6 +101,7 @@ def test_a_task_may_be_spread_over_files(run):
     "data",
     [
         models("t. f(a). f(a)."),
+        models("t. f(a).") + "bg([f(a)]).",
         models("t. f(a).") + "f(m1, a).",
         models("t. g(a,1). g(a,2).") + "bg([(f(X) :- g(X,_))]).",
     ],
@@ -124,8 +125,9 @@ WEIGHED = "output(t/1). in([t(_):0.5]). "
     "data",
     [
         models("prob(0.75). t(a).", "prob(0.25). neg(t(a)). neg(t(b))."),
+        "prob(m1, 0.75). t(m1, a). prob(m2, 0.25). neg(t(m2, a)). neg(t(m2, b)).",
     ],
-    ids=["models"],
+    ids=["models", "keys"],
 )
 def test_weights_count_in_training_only(data):
     result = fitted(WEIGHED + data)
@@ -204,7 +206,8 @@ def test_folds_come_from_facts_rules_and_directives():
         fold(first, [m1]). fold(2, [m2, m3]).
         fold(all, F) :- fold(first, A), fold(2, B), append(A, B, F).
         fold(listed, F) :- findall(M, int(M), F).
-        :- fold(all, F), sample(2, F, Some, Rest), assert(fold(some, Some)), assert(fold(rest, Rest)).
+        :- fold(all, F), sample(2, F, Some, Rest),
+           assert(fold(some, Some)), assert(fold(rest, Rest)).
     """ + models("t.", "t.", "t.")
     with Task.from_text(text) as task, Task.from_text(text) as again:
         folds = task.folds
@@ -218,6 +221,16 @@ def test_the_targets_are_the_outputs_or_else_the_head_modes():
     text = "modeh(1, t). modeh(1, u(+x))." + models("t. u(a).")
     with Task.from_text(text) as bare, Task.from_text("output(u/1). " + text) as declared:
         assert (bare.targets, declared.targets) == (["t/0", "u/1"], ["u/1"])
+
+
+def test_without_any_declaration_the_targets_are_the_predicates_with_negatives():
+    with Task.from_text(models("t(a). neg(t(b)). f(a).")) as task:
+        assert task.targets == ["t/1"]
+
+
+def test_the_background_needs_no_declaration(run):
+    text = "output(t/0). input_cw(f/0). bg([(g :- f)]). in([(t:0.5 :- g), g:0.2])."
+    assert run.probabilities(text + models("t. f.", "t.")) == approx({"m1:t": 0.5, "m2:t": 0.1})
 
 
 @pytest.mark.parametrize(

@@ -229,6 +229,19 @@ def test_background_clauses_stay_only_if_an_example_uses_them():
     assert list(parameters(learned(CHAIN, background_clauses=0))) == ["t(A) :- mid(A)"]
 
 
+def test_background_clauses_are_dropped_until_the_bdds_fit():
+    text = """
+        output(t/0). input(mid/0). modeh(1, t). modeh(1, mid). modeb(1, mid). modeb(*, f(#x)).
+        input_cw(f/1). determination(t/0, mid/0). determination(mid/0, f/1).
+    """
+    facts = " ".join(f"f({n})." for n in range(24))
+    text += models(f"t. mid. {facts}", *cases(facts, 1, 1))
+    free, bounded = (learned(text, max_iter=1, **own) for own in ({}, {"max_nodes": 20}))
+    assert len(free.theory) == 1 + 24
+    assert len(bounded.theory) in (1 + 12, 1 + 6, 1 + 3)
+    assert bounded.log_likelihood == approx(free.log_likelihood, abs=1e-2)
+
+
 def test_a_background_clause_must_be_range_restricted():
     clauses = parameters(learned(CHAIN.replace(" f(a).", " g(b).")))
     assert list(clauses) == ["t(A) :- mid(A)"]

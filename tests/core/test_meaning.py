@@ -64,6 +64,13 @@ def test_which_negatives_are_trained_on(negatives, share):
     assert parameters(fitted(WITH_NEGATIVE, train_negatives=negatives)) == approx({"t(A,B)": share})
 
 
+def test_a_sample_stands_for_too_many_closed_world_negatives():
+    text = PEOPLE + models("t(p0, q0). " + " ".join(f"has(p{n}, q{n})." for n in range(30)))
+    result = scored(text, max_negatives=100)
+    assert result.negatives == 899
+    assert result.log_likelihood == approx(900 * math.log(0.5))
+
+
 def test_head_modes_with_constants_name_the_classes(run):
     text = "modeh(1, class(+x, up)). modeh(1, class(+x, down)). in([class(_,_):0.5])."
     assert run.probabilities(text + models("class(a, up).")).keys() == {

@@ -108,7 +108,7 @@ def test_the_search_counts_the_groundings_of_any_candidate(seed, variant):
             with_background(facts[model], None if variant == "visible" else atom[1:])
             for model, atom in counts.examples
         ]
-        for _walk in range(6):
+        for _walk in range(10):
             parent = space.root
             for _literal in range(4):
                 options = list(internals.refinements(space, parent))

@@ -193,7 +193,8 @@ class Worlds:
     def chance(self, parameter):
         number, _, position = parameter
         probabilities = self.program.rules[number].probabilities
-        return probabilities[position] / (1 - sum(probabilities[:position]))
+        left = 1 - sum(probabilities[:position])
+        return min(probabilities[position] / left, 1) if left > 0 else 0
 
     def mass(self, event):
         masses = np.ones(len(self.numbers))
