@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 from datasets import colds
-from slipcover_py import Task, Theory, fit, learn, score
+from slipcover_py import Task, Theory, cross_validate, fit, learn, score
 
 from .support import annotations, cases, learned, models, outline, parameters, scored
 
@@ -75,6 +75,34 @@ def test_the_test_fold_has_no_say_in_training(settings):
         with Task.from_text(own, settings={**SEARCH, "max_iter": 2, **settings}) as task:
             theories.append(learn(task, train="train", preset="paper").theory)
     assert theories[0] == theories[1]
+
+
+def test_labels_of_pure_noise_cannot_be_predicted_within_one_mega_example():
+    chance = random.Random(1)
+    facts = [
+        cases(f"link({n}, {n}). link({n}, {chance.randrange(120)}).", 1, 1, f"t({n})")[
+            chance.randrange(2)
+        ]
+        for n in range(120)
+    ]
+    bias = """modeh(*, t(+n)). modeb(*, link(+n, -n)). modeb(*, t(+n)). modeb(*, unrefuted(+n)).
+              bg([(unrefuted(X) :- \\+ neg(t(X)))]).\n"""
+    with Task.from_text(bias + "\n".join(facts), settings={**SEARCH, "depth": 1}) as task:
+        assert cross_validate(task, k=3, preset="paper").mean["auc_roc"] < 0.65
+
+
+ODD_CONSTANTS = r"""'$VAR'(1) -(1) [] '[]' {} (a:-b) (a,b) 1r3 1.0Inf '\n' (:-) a:b "" '' f(;) -0.0
+    123456789012345678901234567890 (dynamic) 'é' 1 1.0 '1' "1"
+""".split()
+
+
+def test_any_constant_survives_learning_and_saving(tmp_path):
+    data = models(*(f"t(a). neg(t(b)). f(a, {constant})." for constant in ODD_CONSTANTS))
+    text = "modeh(*, t(+x)). modeb(*, f(+x, #y))." + data
+    learned(text, megaex_bottom=500).theory.save(tmp_path / "theory.pl")
+    theory = Theory.load(tmp_path / "theory.pl")
+    assert len(theory) == len(ODD_CONSTANTS)
+    assert scored(text, theory).log_likelihood == approx(0, abs=1e-2)
 
 
 FLAGS = "modeh(1, t). modeb(1, f). modeb(1, g). :- set_sc(megaex_bottom, 20).\n"
