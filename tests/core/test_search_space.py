@@ -129,6 +129,20 @@ def test_the_search_counts_the_groundings_of_any_candidate(seed, variant):
     assert len(predicates) >= 7
 
 
+def test_a_new_variable_that_stands_twice_in_a_literal_has_one_value():
+    text = "modeh(1, t). modeb(*, link(-node, -node))." + models(
+        "t. link(a, a). link(a, b).", "neg(t). link(a, b). link(b, a)."
+    )
+    with internals.opened(text) as problem:
+        (space,) = internals.spaces(problem)
+        counts = internals.SearchCounts(problem, space)
+        found = {
+            canonical(*internals.heads_and_body(space, candidate)): counts.in_batch(group, index)
+            for candidate, group, index in internals.refinements(space, space.root)
+        }
+    assert found == {parse("t :- link(X,X)"): [1, 0], parse("t :- link(X,Y)"): [2, 2]}
+
+
 def all_candidates(text, steps, **settings):
     with internals.opened(text, **settings) as problem:
         (space,) = internals.spaces(problem)
