@@ -17,8 +17,8 @@ from slipcover_py.api.task import (
     settings_for,
 )
 from slipcover_py.api.theory import Theory, theory_under
-from slipcover_py.checking.bias import warn_of_unused_modes
 from slipcover_py.checking.leaks import warn_of_class_leaks
+from slipcover_py.checking.slips import warn_if_nothing_learned, warn_of_slips
 from slipcover_py.errors import InputError
 from slipcover_py.evaluation import cross_validation
 from slipcover_py.evaluation.cross_validation import FoldOutcome
@@ -134,8 +134,9 @@ def cross_validate(
     check_algorithm(algorithm)
     problem = problem_of(task, None, search_settings(task, preset, settings), seed)
     with running(problem, time_limit, progress, jobs, scheduler) as run:
+        problem.database.models_of(fold_names(folds))  # a wrong name comes before any warning
+        warn_of_slips(run.problem)
         run.problem.require_positives()
-        warn_of_unused_modes(problem.database)
         outcomes = cross_validation.cross_validate(
             run.problem, choose_folds(run.problem, fold_names(folds), k), algorithm
         )
@@ -144,6 +145,7 @@ def cross_validate(
         with overtime():
             clauses = [clause for outcome in outcomes for clause in outcome.learned.clauses]
             warn_of_class_leaks(problem.database, clauses, run.problem.examples)
+            warn_if_nothing_learned(run.problem, clauses)
         result = CrossValidation(
             tuple(map(fold_result, outcomes)), run.seconds, run.stopped, problem.settings
         )
