@@ -198,6 +198,12 @@ def test_wrong_usage_is_refused(words, cause, run):
     assert Path("task.pl").read_text() == TASK
 
 
+def test_cv_names_the_fold_that_holds_every_positive(run):
+    result = run("cv", run.write(BIAS + FOLDS + models(*cases("f.", 3, 6))), "--preset=paper")
+    assert result.exit_code == 2
+    assert "without the fold a" in result.stderr
+
+
 def test_a_failed_run_leaves_the_earlier_theory_alone(run):
     run.write("t:0.5.", "theory.pl")
     assert run("learn", run.write(TASK), "--train=none", "-o", "theory.pl").exit_code == 2
