@@ -160,7 +160,21 @@ visible(Task, Model, Atom) :-
 % The hidden labels are part of a table's key.
 :- table answer/2, least(_, _, min), greatest(_, _, max).
 
-answer(_Hidden, Goal) :- call(Goal).
+answer(_Hidden, Goal) :- nested(Goal).
+
+% An endless chain of new tables would take many seconds to fill the memory.
+nested(Goal) :-
+    (   nb_current(sc_open_tables, Outer), integer(Outer) -> true ; Outer = 0 ),
+    (   most_open_tables(Most), Outer < Most
+    ->  Inner is Outer + 1,
+        b_setval(sc_open_tables, Inner),
+        call(Goal)
+    ;   throw(error(resource_error(open_tables), _))
+    ).
+
+most_open_tables(Most) :-
+    current_prolog_flag(table_space, Bytes),
+    Most is Bytes // 16384.
 
 best(min, Hidden, Others, Value) :- least(Hidden, Others, Best), Value = Best.
 best(max, Hidden, Others, Value) :- greatest(Hidden, Others, Best), Value = Best.
@@ -172,7 +186,7 @@ greatest(_Hidden, Others, Value) :- any_value(Others, Value).
 any_value(others(Task, Functor, Model, Position, Others), Value) :-
     nth1(Position, Arguments, Value, Others),
     Goal =.. [Functor, Model|Arguments],
-    call(Task:Goal).
+    nested(Task:Goal).
 
 %!  forget_answers is det.
 %   Drops every table of this thread. Dropping those of one module gets slower each time.
@@ -225,12 +239,17 @@ labels_read(Task, Predicates, Labels) :-
 bounded(Task, Bodies, Goal) :-
     has(Task, limit(max_inferences, Limit)), !,
     catch(call_with_inference_limit(Goal, Limit, Outcome),
-          error(resource_error(_), _),
-          Outcome = out_of_memory), !,
+          error(resource_error(Resource), _),
+          ( Resource == open_tables -> Outcome = too_deep ; Outcome = out_of_memory )), !,
     (   Outcome == inference_limit_exceeded
     ->  blame(Task, Bodies, Where, Names),
         limit_error(Where, "~w did not end within ~D inferences; if it is not endless, \c
                             raise max_inferences", [Names, Limit])
+    ;   Outcome == too_deep
+    ->  blame(Task, Bodies, Where, Names),
+        most_open_tables(Most),
+        limit_error(Where, "~w recursed ~D calls deep; if it is not endless, raise max_memory",
+                    [Names, Most])
     ;   Outcome == out_of_memory
     ->  blame(Task, Bodies, Where, Names),
         limit_error(Where, "~w used up Prolog's memory; if it is not endless, raise max_memory",

@@ -28,7 +28,7 @@ encode_term(Variables, Term, Number) :-
     var(Term), !,
     once(( nth0(Number, Variables, Variable), Variable == Term )).
 encode_term(_, Term, Text) :-
-    (   atomic(Term)
+    (   ( atomic(Term) ; is_dict(Term) )
     ->  true
     ;   is_list(Term), ground(Term)
     ), !,

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Sequence
+from dataclasses import fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -15,6 +16,19 @@ from slipcover_py.errors import InputError
 if TYPE_CHECKING:
     from slipcover_py.api.task import Task
     from slipcover_py.api.theory import Theory
+
+
+def _presets() -> list[str]:
+    from slipcover_py.configuration import PRESETS
+
+    return list(PRESETS)
+
+
+def _settings() -> list[str]:
+    from slipcover_py.settings import Settings
+
+    return [f"{field.name}=" for field in fields(Settings) if field.metadata]
+
 
 Files = Annotated[
     list[Path], Argument(metavar="FILE...", help="The files of the task.", show_default=False)
@@ -29,14 +43,28 @@ Train = Annotated[
 Output = Annotated[
     Path | None, Option("--output", "-o", metavar="THEORY", help="Save the theory here.")
 ]
-Algorithm = Annotated[str, Option(metavar="NAME", help="slipcover or slipcase.")]
+Algorithm = Annotated[
+    str,
+    Option(
+        metavar="NAME",
+        help="slipcover or slipcase.",
+        autocompletion=lambda: ["slipcover", "slipcase"],
+    ),
+]
 Preset = Annotated[
     str | None,
-    Option(metavar="NAME", help="How to search: compact (the default), accurate or paper."),
+    Option(
+        metavar="NAME",
+        help="How to search: compact (the default), accurate or paper.",
+        autocompletion=_presets,
+    ),
 ]
 Config = Annotated[Path | None, Option(metavar="TOML", help="A file of settings.")]
 Set = Annotated[
-    list[str] | None, Option("--set", metavar="NAME=VALUE", help="One setting. Repeatable.")
+    list[str] | None,
+    Option(
+        "--set", metavar="NAME=VALUE", help="One setting. Repeatable.", autocompletion=_settings
+    ),
 ]
 Seed = Annotated[int | None, Option(metavar="N", help="The seed of every random choice.")]
 Jobs = Annotated[int, Option(metavar="N", min=1, help="Local processes to work in.")]
@@ -95,8 +123,8 @@ def check_output(path: Path | None, inputs: Sequence[Path]) -> None:
 
     if path is None:
         return
-    if path.is_file() and any(
-        source.exists() and os.path.samefile(path, source) for source in inputs
+    if os.path.isfile(path) and any(
+        os.path.exists(source) and os.path.samefile(path, source) for source in inputs
     ):
         raise InputError(f"cannot write {path}: it is one of the input files")
     check_writable(path)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import difflib
 import sys
+import weakref
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -29,6 +30,8 @@ from slipcover_py.monitor import overtime, phase, warn
 from slipcover_py.settings import Settings
 
 _IDS_PER_SET = 2**32
+# The modules of tasks that nobody closed. A finalizer may run in mid-request, so it lists them.
+_abandoned: list[str] = []
 
 
 class Fold(NamedTuple):
@@ -53,7 +56,12 @@ class Database:
         """With `despite_errors`, what is wrong is left out of the task and listed in `errors`."""
         self.recipe = recipe
         self.caches: dict[object, Any] = {}  # for the layers above, freed with the task
-        self._module: str | None = request("open", recipe.trusted)
+        with overtime():
+            while _abandoned:
+                request("close", _abandoned.pop())
+        module: str = request("open", recipe.trusted)
+        self._module: str | None = module
+        self._finalizer = weakref.finalize(self, _abandoned.append, module)
         try:
             self.set_limits(recipe.limits)
             files = [printable(file) for file in recipe.files]
@@ -103,6 +111,7 @@ class Database:
 
     def close(self) -> None:
         if self._module is not None:
+            self._finalizer.detach()
             with overtime():
                 self.ask("close")
             self._module = None

@@ -10,6 +10,7 @@ from typing import Any
 
 from slipcover_py.engine.decoding import decode_place
 from slipcover_py.engine.locate import REBUILD_JANUS, find_prolog
+from slipcover_py.engine.precompiled import bridge_file
 from slipcover_py.errors import InputError, LimitError, SetupError
 from slipcover_py.monitor import Stopped, current
 
@@ -23,13 +24,20 @@ def prolog_folder() -> Path:
 
 
 @functools.cache
+def _bridge() -> Path:
+    prolog = find_prolog()
+    os.environ["SWI_HOME_DIR"] = str(prolog.home)
+    return bridge_file(prolog_folder(), prolog)
+
+
+@functools.cache
 def janus() -> Any:
-    os.environ["SWI_HOME_DIR"] = str(find_prolog().home)
+    bridge = _bridge()
     try:
         import janus_swi
     except ImportError as error:
         raise SetupError(f"janus-swi cannot be loaded ({error}); {REBUILD_JANUS}") from None
-    _load(janus_swi, "bridge")
+    _load(janus_swi, bridge)
     return janus_swi
 
 
@@ -37,13 +45,13 @@ def janus() -> Any:
 def load_module(name: str) -> None:
     """Loads a module of prolog/ that only some commands need."""
     with _lock:
-        _load(janus(), name)
+        _load(janus(), _bridge().with_name(f"{name}.pl"))
 
 
-def _load(janus_swi: Any, name: str) -> None:
+def _load(janus_swi: Any, file: Path) -> None:
     janus_swi.query_once(
         "load_files(File, [if(not_loaded), imports([]), optimise(true), encoding(utf8)])",
-        {"File": str(prolog_folder() / f"{name}.pl")},
+        {"File": str(file)},
     )
 
 

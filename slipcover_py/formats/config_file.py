@@ -13,7 +13,7 @@ from slipcover_py.settings import Settings
 
 
 def read_config(path: PathLike) -> dict[str, object]:
-    text = read_text(path)
+    text = read_text(path).replace("\xa0", " ")  # as pasted from a web page
     try:
         values: dict[str, object] = tomllib.loads(text)
     except (tomllib.TOMLDecodeError, RecursionError, ValueError) as error:

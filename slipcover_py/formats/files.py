@@ -22,11 +22,11 @@ def check_writable(path: PathLike) -> None:
     if _is_device(path):
         return
     target = Path(os.path.realpath(path))
-    if target.is_dir():
-        raise InputError(f"cannot write {path}: it is a folder")
-    if target.exists() and not os.access(target, os.W_OK):
-        raise InputError(f"cannot write {path}: it is read-only")
     try:
+        if target.is_dir():
+            raise InputError(f"cannot write {path}: it is a folder")
+        if target.exists() and not os.access(target, os.W_OK):
+            raise InputError(f"cannot write {path}: it is read-only")
         _create_beside(target).unlink()
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror}") from None
@@ -59,7 +59,7 @@ def _replace(target: Path, data: bytes) -> None:
 
 
 def _is_device(path: PathLike) -> bool:
-    return Path(path).is_char_device() or Path(path).is_fifo()
+    return os.path.exists(path) and (Path(path).is_char_device() or Path(path).is_fifo())
 
 
 def _create_beside(target: Path) -> Path:

@@ -1,0 +1,1 @@
+from core.conftest import run  # noqa: F401
