@@ -95,6 +95,10 @@ class Task:
     def __exit__(self, *exception: object) -> None:
         self.close()
 
+    def __reduce__(self) -> tuple[object, ...]:
+        # The facts live in this process's Prolog, so a copy loads them again from their text.
+        return Task, (self._database.recipe, {own.name: own.value for own in self._assignments})
+
     def __repr__(self) -> str:
         return (
             f"<Task of {len(self.models)} mega-examples for {', '.join(self.targets) or 'queries'}>"

@@ -4,18 +4,19 @@ from __future__ import annotations
 
 import html
 import os
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from slipcover_py.configuration import Assignment, assign, assignments
 from slipcover_py.engine.database import read_theory
 from slipcover_py.engine.sources import Sources
+from slipcover_py.errors import Place
 from slipcover_py.formats.files import PathLike, write_atomically
-from slipcover_py.formats.theory_file import clause_lines, theory_text
+from slipcover_py.formats.theory_file import as_saved, clause_lines, theory_text
 from slipcover_py.logic.clauses import Clause
 from slipcover_py.settings import Settings
 
 
-@dataclass(frozen=True, repr=False)
+@dataclass(frozen=True, repr=False, eq=False)
 class Theory:
     """An LPAD. It belongs to no task, and can be compared, pickled and saved.
 
@@ -59,6 +60,19 @@ class Theory:
         """The depth bound, if the theory has one of its own."""
         return assign(Settings(), self._recorded).depth
 
+    def __eq__(self, other: object) -> bool:
+        """The same clauses in the same order, whatever their variables are called."""
+        return isinstance(other, Theory) and self._identity() == other._identity()
+
+    def __hash__(self) -> int:
+        return hash(self._identity())
+
+    def _identity(self) -> tuple[object, ...]:
+        # A file lists the background after the rest.
+        ordered = sorted(self._clauses, key=lambda clause: clause.is_background)
+        texts = ((own.is_background, str(replace(own, types=()))) for own in ordered)
+        return (self.semantics, self.depth, *texts)
+
     def __len__(self) -> int:
         return len(self._clauses)
 
@@ -95,4 +109,13 @@ def theory_under(
 def _read(file: str, sources: Sources) -> Theory:
     clauses, recorded = read_theory(file, sources)
     settings = assign(Settings(), recorded)
+    lines = {
+        Place(path, number): line
+        for path, text in sources.texts.values()
+        if "slipcover_theory(" in text
+        for number, line in enumerate(text.split("\n"), 1)
+    }
+    clauses = tuple(
+        as_saved(own, lines[own.place]) if own.place in lines else own for own in clauses
+    )
     return theory_under(clauses, settings, settings.stated)

@@ -2,11 +2,16 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
+from dataclasses import replace
 
-from slipcover_py.logic.clauses import Clause
+from slipcover_py.logic.clauses import Clause, Coverage
+from slipcover_py.logic.terms import variables_of
+from slipcover_py.logic.writing import QUOTED
 
 FORMAT = 1
+_COVERAGE = re.compile(r"  % covers ([0-9]{1,18}) positive, ([0-9]{1,18}) negative$")
 
 
 def clause_lines(clauses: Sequence[Clause]) -> list[str]:
@@ -26,3 +31,15 @@ def theory_text(clauses: Sequence[Clause], semantics: str | None, depth: str | N
         if own or not is_background:
             lines += ["", f":- begin_{section}.", *own, f":- end_{section}."]
     return "\n".join(lines) + "\n"
+
+
+def as_saved(clause: Clause, line: str) -> Clause:
+    """Gives a clause what Prolog's reader drops from its line: the coverage and the names."""
+    if covered := _COVERAGE.search(line):
+        clause = replace(clause, coverage=Coverage(int(covered[1]), int(covered[2])))
+        line = line[: covered.start()]
+    names = dict.fromkeys(re.findall(r"\b_?[A-Z]\w*", re.sub(QUOTED, "", line)))
+    if str(clause) == line or len(names) != len(variables_of(*clause.terms)):
+        return clause
+    named = replace(clause, types=tuple(names))
+    return named if str(named) == line else clause

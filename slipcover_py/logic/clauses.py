@@ -19,7 +19,7 @@ from slipcover_py.logic.terms import (
     substitute,
     variables_of,
 )
-from slipcover_py.logic.writing import write_term
+from slipcover_py.logic.writing import write_operand
 
 # `h`, `h:0.3`, `h:t(0.3)`, `h:p(0.3)`, and `h:P` where the body binds P.
 Annotation = Literal["certain", "learned", "initial", "fixed", "computed"]
@@ -95,7 +95,7 @@ class Clause:
         names = self.variable_names()
         text = " ; ".join(_write_head(head, names) for head in self.heads)
         if self.body:
-            text += " :- " + ", ".join(write_term(goal, names) for goal in self.body)
+            text += " :- " + ", ".join(write_operand(goal, names) for goal in self.body)
         return full_stop(text)
 
 
@@ -118,13 +118,13 @@ def _stem(type_name: str) -> str:
 
 
 def _write_head(head: Head, names: Mapping[Var, str]) -> str:
-    atom, probability = write_term(head.atom, names, 599), number(head.probability)
-    terms = [write_term(term, names, 599) for term in head.terms]
+    atom, probability = write_operand(head.atom, names, 599), number(head.probability)
+    terms = [write_operand(term, names, 599) for term in head.terms]
     match head.annotation:
         case "certain":
             return atom
         case "computed":
-            return f"{atom}: {terms[0]}" if terms[0][0] in "+-\\" else f"{atom}:{terms[0]}"
+            return f"{atom}:{terms[0]}" if terms[0][0].isalnum() else f"{atom}: {terms[0]}"
         case "fixed":
             return f"{atom}:p({probability})"
         case "initial":

@@ -6,6 +6,8 @@ from collections.abc import Mapping
 
 from slipcover_py.logic.terms import LIST_CELL, Compound, Predicate, Term, Var
 
+# A quoted atom or string. The backslash that ends \x1\ escapes nothing.
+QUOTED = "|".join(rf"{q}(?:[^{q}\\]|\\x\w+\\|\\[0-7]+\\|\\.)*{q}" for q in "'\"")
 _COMPARISONS = "= \\= == \\== @< @> @=< @>= =.. is =:= =\\= < > =< >=".split()
 # For each infix operator: its priority, and the most that its left and right operands may have.
 _INFIX = {
@@ -20,8 +22,9 @@ _INFIX = {
     "^": (200, 199, 200),
 }
 _OPERATOR_WORDS = frozenset(
-    """as is mod rem div rdiv xor not table dynamic discontiguous initialization public multifile
-    volatile meta_predicate module_transparent thread_local thread_initialization""".split()
+    """as is mod rem div rdiv divmod tdiv xor not tnot table dynamic discontiguous initialization
+    public multifile ',' '|' volatile meta_predicate module_transparent
+    thread_local thread_initialization""".split()
 )
 
 
@@ -38,10 +41,12 @@ def write_term(term: Term, names: Mapping[Var, str] | None = None, priority: int
         own, left, right = _INFIX[name]
         separator = ", " if name == "','" else f" {name} "
         text = (
-            _operand(arguments[0], names, left) + separator + _operand(arguments[1], names, right)
+            write_operand(arguments[0], names, left)
+            + separator
+            + write_operand(arguments[1], names, right)
         )
     elif name == "\\+" and len(arguments) == 1:
-        own, text = 900, "\\+ " + _operand(arguments[0], names, 900)
+        own, text = 900, "\\+ " + write_operand(arguments[0], names, 900)
     else:
         return f"{name}({','.join([write_term(argument, names) for argument in arguments])})"
     return f"({text})" if own > priority else text
@@ -51,7 +56,8 @@ def is_operator(predicate: Predicate) -> bool:
     return predicate.arity == 2 and predicate.name in _INFIX
 
 
-def _operand(term: Term, names: Mapping[Var, str] | None, priority: int) -> str:
+def write_operand(term: Term, names: Mapping[Var, str] | None, priority: int = 999) -> str:
+    """Beside an operator, an atom that is one itself needs brackets."""
     if isinstance(term, str) and _is_operator_like(term):
         return f"({term})"
     return write_term(term, names, priority)

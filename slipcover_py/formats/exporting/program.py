@@ -154,7 +154,7 @@ class _Translation:
 
     def _keyed_predicates(self) -> set[Predicate]:
         """Those that differ between mega-examples."""
-        keyed = set(self._headed)
+        keyed = {*self._headed, *self._listing.targets}
         rules = [clause for clause in self._data if clause.body]
         for clause in self._data:
             model, atom = arguments_of(clause.heads[0].atom)
@@ -174,6 +174,8 @@ class _Translation:
                 questions += self._questions(clause)
             else:
                 data += self._data_clauses(clause)
+        for target in self._listing.targets - self._headed.keys():
+            self._atom(compound(PLACED.name, _MODEL, _open_atom(target)))  # it may be asked for
         defined = {predicate for clause in (*theory, *data) for predicate in clause.predicates}
         # Here a predicate without clauses is false, and there it would be an error.
         data += [rule(_open_atom(own), "fail") for own in sorted(self._used - defined)]
@@ -199,6 +201,9 @@ class _Translation:
             and predicate in _called(self._listing.theory)
             and not self._data
         ]
+        if read := sorted(self._listing.targets & self._joined & self._stored.keys()):
+            names = ", ".join(map(str, read))
+            notes.append(f"the theory reads the examples of {names}, so there they are certain")
         for note in notes:
             warn(note)
             yield f"Note: {note}."

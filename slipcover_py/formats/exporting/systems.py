@@ -23,7 +23,7 @@ from slipcover_py.logic.terms import (
     subterms,
 )
 from slipcover_py.logic.values import value_of
-from slipcover_py.logic.writing import write_term
+from slipcover_py.logic.writing import QUOTED, write_term
 from slipcover_py.monitor import warn
 
 _PROBLOG_BUILTINS = predicates_in(
@@ -55,7 +55,7 @@ PROBLOG_NAMES = _PROBLOG_BUILTINS | predicates_in(
 }  # fmt: skip
 CPLINT_NAMES = predicates_in("prob/2 prob/3 s/2 db/1 do/1")
 _TAKE_GOALS = _PROBLOG_LIBRARIES["apply"] | {Predicate("call", arity) for arity in range(1, 10)}
-_TOKENS = re.compile(r"""'(?:[^'\\]|\\x\w+\\|\\[0-7]+\\|\\.)*'|"(?:[^"\\]|\\x\w+\\|\\.)*"|[\w.]+""")
+_TOKENS = re.compile(rf"{QUOTED}|[\w.]+")
 
 
 def problog_text(program: Program, title: str) -> str:
