@@ -1,7 +1,7 @@
 :- module(sc_prediction, []).
 :- use_module(library(apply), [foldl/4, maplist/2, maplist/3]).
 :- use_module(library(lists), [member/2, sum_list/2]).
-:- use_module(library(ordsets), [ord_subtract/3, ord_union/3]).
+:- use_module(library(ordsets), [ord_intersect/2, ord_subtract/3, ord_union/3]).
 :- use_module(errors, [limit_error/3]).
 :- use_module(examples, [labelled_atom/5, type_constants/4, type_sources/3]).
 :- use_module(store, [forget/2, has/2, remember/2]).
@@ -34,9 +34,39 @@ sc_bridge:handle(close_candidates, [Task, Ids], []) :-
 with_sources(Task, Atom-Places, Atom-Sourced) :-
     maplist(place_sources(Task), Places, Sourced).
 
-place_sources(Task, place(Variable, Type, Extra), place(Variable, Sources, Constants)) :-
-    type_sources(Task, Type, Sources),
+place_sources(Task, place(Variable, Type, Extra), place(Variable, Type-Sources, Constants)) :-
+    findall(Source,
+            ( same_type(Task, Type, Same), type_sources(Task, Same, _-Own), member(Source, Own) ),
+            Sources),
     sort(Extra, Constants).
+
+% A theory alone does not tell that both arguments of knows/2 are people, but its data does.
+same_type(_, Type, Type).
+same_type(Task, Type, Other) :-
+    is_implied(Type),
+    names_of_type(Task, Type, Names),
+    setof(Own, implied_type(Task, Own), Types),
+    member(Other, Types),
+    Other \== Type,
+    names_of_type(Task, Other, Others),
+    ord_intersect(Names, Others).
+
+is_implied(Type) :- atom(Type), sub_atom(Type, 0, _, _, '$type').
+
+implied_type(Task, Type) :-
+    has(Task, mode(_, mode(_, _, _, Places, _, _))),
+    member(place(_, Type, _), Places),
+    is_implied(Type).
+
+names_of_type(Task, Type, Names) :-
+    type_sources(Task, Type, Sources),
+    findall(Name,
+            (   has(Task, model(_, Model)),
+                type_constants(Task, Model, Sources, _-Constants),
+                member(Name, Constants), atom(Name)
+            ),
+            All),
+    sort(All, Names).
 
 model_spaces(Task, Schemas, Index, (Index-Model)-Spaces) :-
     once(has(Task, model(Index, Model))),

@@ -10,6 +10,7 @@ from slipcover_py.formats.importing.statements import (
     DIRECTIVE,
     Renaming,
     background_texts,
+    conjuncts,
     example_texts,
     head_of,
 )
@@ -70,9 +71,10 @@ def _sorted_statements(statements: list[Statement]) -> tuple[list[Statement], li
         is_directive = predicate_of(term) == DIRECTIVE
         goal = arguments_of(term)[0] if is_directive else term
         own = predicate_of(head_of(goal))
-        # The reader gives modes and determinations as facts, however they were written.
-        if predicate_of(goal) in _BIAS and (is_directive or own.name not in ("mode", "set")):
-            bias.append(Statement(goal, place))
+        if is_directive and all(predicate_of(part) in _BIAS for part in conjuncts(goal)):
+            bias += [Statement(part, place) for part in conjuncts(goal)]
+        elif predicate_of(goal) in _BIAS and own.name not in ("mode", "set"):
+            bias.append(Statement(goal, place))  # the reader has made a fact of the directive
         elif own.name in _SKIPPED_DIRECTIVES if is_directive else own in _SKIPPED_CLAUSES:
             skipped.setdefault(own, place)
         else:

@@ -4,16 +4,22 @@ from __future__ import annotations
 
 import math
 import re
+import unicodedata
 from collections.abc import Sequence
 
 from slipcover_py.errors import InputError, Place
+from slipcover_py.formats.importing.tables import Column
 from slipcover_py.logic.values import Value
 from slipcover_py.monitor import warn
 
 MARKS = {"point": ".", "comma": ","}
 # These are missing values among numbers and among labels. Among words, NA may be Namibia.
-_MISSING = frozenset("na n/a n.a. #n/a #na nan null none nil ? - -- – — . \\n #div/0!".split())  # noqa: RUF001
+_MISSING = frozenset(
+    "na n/a n.a. #n/a #na nan null none nil ? - -- \u2013 \u2014 . \\n inf -inf infinity -infinity "
+    "#div/0! #value! #ref! #num! #name? #null!".split()
+)
 _SPACES = "' \u00a0\u202f\u2019"
+_WIDE = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF1A)} | {0x2212: ord("-")}
 _UNIT = re.compile(r"^([-+]?)[$€£¥]\s?|\s?[%$€£¥]$")
 
 
@@ -31,13 +37,17 @@ def is_missing(cell: Value | None) -> bool:
 
 def read_number(cell: str, mark: str) -> int | float | None:
     """Digits that start with a zero, as in 007, are a code and no number."""
-    text = _UNIT.sub(lambda unit: unit[1] or "", cell.replace("\u2212", "-"))
+    text = _UNIT.sub(lambda unit: unit[1] or "", _plain_digits(cell))
     if not _NUMBERS[mark].fullmatch(text):
         return None
     plain = re.sub(rf"[^-+0-9eE{mark}]", "", text).replace(",", ".")
     if plain.lstrip("+-").isdecimal():
         return int(plain)
     return float(plain) if math.isfinite(float(plain)) else None
+
+
+def _plain_digits(cell: str) -> str:
+    return cell if cell.isascii() else cell.translate(_WIDE)
 
 
 def is_number(cell: str) -> bool:
@@ -54,6 +64,7 @@ def typed_columns(
     for column, own in zip(columns, readings, strict=True):
         if not own:
             _warn_of_stray_text(column, places)
+            _warn_of_spellings(column, places)
             typed.append([cell or None for cell in column])
             continue
         numbers = next(iter(own.values()))
@@ -69,6 +80,8 @@ def typed_columns(
                     places[row],
                 )
             numbers = own[mark]
+        if all(abs(value) < 2**53 and value == int(value) for value in numbers.values()):
+            numbers = {cell: int(value) for cell, value in numbers.items()}  # 12.0 is the key 12
         typed.append([numbers.get(cell) for cell in column])
     return typed
 
@@ -109,3 +122,14 @@ def _warn_of_stray_text(column: Sequence[str], places: Sequence[Place]) -> None:
     if words:
         place = places[column.index(words[0])]
         warn(f"{words[0]!r:.40} {cause}, so the whole column is read as text", place)
+
+
+def _warn_of_spellings(column: Sequence[str], places: Sequence[Place]) -> None:
+    cells, first = dict.fromkeys(column), dict[str, str]()
+    if len(cells) * 2 > len(column) or Column("", [cell or None for cell in cells]).truths:
+        return
+    for cell in cells:
+        plain = unicodedata.normalize("NFKC", cell).casefold().rstrip(".")
+        if (other := first.setdefault(plain, cell)) != cell:
+            warn(f"{cell!r:.40} and {other!r:.40} stay two values", places[column.index(cell)])
+            return

@@ -12,12 +12,13 @@ from typing import NamedTuple
 
 from slipcover_py.engine.sources import read_text
 from slipcover_py.errors import InputError, Place
-from slipcover_py.formats.importing.cells import is_number, typed_columns
+from slipcover_py.formats.importing.cells import is_missing, is_number, typed_columns
 from slipcover_py.formats.importing.tables import Column, Table
 from slipcover_py.monitor import warn
 
 _DELIMITERS = "\t;,|"  # of two that fit as well, the earlier is the likelier
 _ROWS_TO_SNIFF = 200
+_TOTAL = re.compile(r"(grand )?totals?:?|sum(me)?:?|gesamt:?", re.IGNORECASE)
 
 
 class _Row(NamedTuple):
@@ -52,15 +53,12 @@ def read_csv_tables(path: Path, decimal: str | None) -> list[Table]:
 
 def _read_table(path: Path, decimal: str | None) -> Table:
     text = read_text(path)
-    if "\0" in text:
-        place = Place(str(path), text.count("\n", 0, text.index("\0")) + 1)
-        raise InputError("this is not a text file; save the table as CSV in UTF-8", place)
     if hint := re.match(r'"?sep=([^"\n])"?[,;\t]*(?=\n)', text):
         delimiter, text = hint[1], text[hint.end() :]
     else:
         delimiter = max(_DELIMITERS, key=lambda own: _fit(text, own))
     header, *rows = _without_title(_rows(text, delimiter, path), path)
-    rows = _data_rows(header, rows)
+    rows = _data_rows(header, _without_margins(rows))
     width = max(len(header.cells), 1)
     cells = [[row.cells[n] if n < len(row.cells) else "" for row in rows] for n in range(width)]
     typed = typed_columns(cells, [row.place for row in rows], delimiter, decimal)
@@ -95,8 +93,10 @@ def _rows(text: str, delimiter: str, path: Path) -> list[_Row]:
     rows, line = [], 1
     try:
         for cells in reader:
-            row = _Row([cell.strip() for cell in cells], Place(str(path), line))
-            if row.filled and row.cells != ["\x1a"]:
+            row = _Row(
+                [cell.replace("\u00a0", " ").strip() for cell in cells], Place(str(path), line)
+            )
+            if row.filled and not re.fullmatch(r"```\w*", "".join(cells)):
                 rows.append(row)
             line = reader.line_num + 1
     except csv.Error as error:
@@ -129,6 +129,27 @@ def _without_title(rows: list[_Row], path: Path) -> list[_Row]:
     return rows[start:]
 
 
+def _without_margins(rows: list[_Row]) -> list[_Row]:
+    """A spreadsheet may have units below the header, and totals at the foot."""
+    if len(rows) > 1 and _TOTAL.fullmatch(next(filter(None, rows[-1].cells))):
+        others = [cell for cell in rows[-1].cells if cell][1:]
+        if others and all(map(is_number, others)) and rows[-1].cells[0] != rows[-2].cells[0]:
+            warn("skipped this row of totals", rows[-1].place)
+            rows = rows[:-1]
+    if len(rows) > 3:
+        above_numbers = [
+            cell
+            for cell, *below in zip(*(row.cells for row in rows[:20]), strict=False)
+            if cell and any(below) and all(is_number(own) or not own for own in below)
+        ]
+        are_words = [not (is_number(cell) or is_missing(cell)) for cell in above_numbers]
+        is_sparse = rows[0].filled < min(row.filled for row in rows[1:20])
+        if are_words and all(are_words) and (len(are_words) > 1 or is_sparse):
+            warn("skipped this row, which has words where the others have numbers", rows[0].place)
+            rows = rows[1:]
+    return rows
+
+
 def _data_rows(header: _Row, rows: list[_Row]) -> list[_Row]:
     kept = []
     for row in rows:
@@ -138,7 +159,8 @@ def _data_rows(header: _Row, rows: list[_Row]) -> list[_Row]:
                 f"{len(header.cells)}; put a cell that holds the delimiter in double quotes",
                 row.place,
             )
-        if header.width == 1 or row.cells != header.cells:  # a header may repeat on each page
+        # A header may repeat on each page, and a row of dashes is a rule.
+        if header.width == 1 or (row.cells != header.cells and "".join(row.cells).strip("-")):
             kept.append(row)
     if short := [row for row in kept if len(row.cells) < header.width]:
         warn(

@@ -8,6 +8,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from slipcover_py.formats.importing.tables import Column, Table, identifier, singular
+from slipcover_py.logic.values import Value
+from slipcover_py.monitor import warn
 
 _MOST_DANGLING = 0.1  # the share of a foreign key's values that its table may lack
 
@@ -29,13 +31,13 @@ def propose_keys(tables: Sequence[Table], target: Column) -> Keys:
     keys, owners = Keys(), list[Entity]()
     candidates = [(table, key) for table in tables if (key := _primary_key(table, target))]
     # Of two tables with one key, the longer lists the things, and the other says more of some.
-    candidates.sort(key=lambda c: (bool(c[1].reference), -len(c[0]), not _names_table(*c)))
+    candidates.sort(key=lambda c: (bool(c[1].reference), -len(c[0]), not _is_own(*c)))
     for table, key in candidates:
         entity = _referred(
             key, table, owners, is_link=not key.is_declared_key and not key.is_counter
         )
         if entity is None:
-            is_vague = _stem(key) in ("", "name") or key.name.startswith("column")
+            is_vague = key.is_declared_key or re.fullmatch(r".?|name|column\d*", _stem(key))
             entity = Entity(singular(table.name) if is_vague else _stem(key), key, table)
             owners.append(entity)
         keys.entities[key], keys.subjects[table] = entity, key
@@ -57,14 +59,17 @@ def _names_table(table: Table, column: Column) -> bool:
     return singular(table.name) in (_stem(column), column.name.removesuffix("id"))
 
 
+def _is_own(table: Table, column: Column) -> bool:
+    return _stem(column) == "" or _names_table(table, column)
+
+
 def _primary_key(table: Table, target: Column) -> Column | None:
     def rank(column: Column) -> tuple[bool, ...]:
-        is_own = _stem(column) == "" or _names_table(table, column)
         is_name = not column.is_numeric or column.is_counter
         is_first = column is table.columns[0]
         return (
             column.is_declared_key,
-            is_own and (column.is_named_like_id or is_name or is_first),
+            _is_own(table, column) and (column.is_named_like_id or is_name or is_first),
             column.is_named_like_id,
             is_first and is_name,
             len(table.columns) <= 2 and is_name and not column.truths and len(table) > 3,
@@ -74,10 +79,26 @@ def _primary_key(table: Table, target: Column) -> Column | None:
     unique = [
         column
         for column in table.columns
-        if column.is_unique and (column is not target or len(table.columns) == 1)
+        if (column is not target or len(table.columns) == 1) and _tells_rows_apart(table, column)
     ]
     best = max(unique, key=rank, default=None)
     return best if best and any(rank(best)) else None
+
+
+def _tells_rows_apart(table: Table, column: Column) -> bool:
+    """A table's own id stays its key despite a gap, or a row that stands twice."""
+    if column.is_unique or not (column.is_named_like_id and _is_own(table, column)):
+        return column.is_unique
+    first: dict[Value, list[Value | None]] = {}
+    for row, key in enumerate(column.cells):
+        cells = [own.cells[row] for own in table.columns]
+        if key is not None and first.setdefault(key, cells) != cells:
+            if len(column.values) > (1 - _MOST_DANGLING) * len(table):
+                warn(f"{column.title} is not a key: two rows have {key!r:.40}", table.place(row))
+            return False
+    if first and None in column.cells:
+        warn(f"left out the rows without {column.title}", table.place(column.cells.index(None)))
+    return bool(first)
 
 
 def _referred(column: Column, table: Table, owners: list[Entity], is_link: bool) -> Entity | None:

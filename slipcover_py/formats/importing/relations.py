@@ -11,7 +11,7 @@ from typing import Literal, NamedTuple
 from slipcover_py.formats.importing.targets import Key
 from slipcover_py.logic.terms import atom
 
-_FEW_NUMBERS = 8  # so few may be codes, and are tried as constants too
+_FEW_VALUES = 10  # so few numbers or things may be codes, and are tried as constants too
 _MOST_RECALL = 20
 
 
@@ -70,12 +70,10 @@ def entrances(relation: Relation, distance: dict[str, int]) -> list[int]:
 
 def _marker(relation: Relation, position: int, entered: set[str], as_codes: bool) -> str:
     type_, kind = relation.arguments[position]
-    if kind == "number":
-        is_code = as_codes and len({row[position] for row in relation.rows}) <= _FEW_NUMBERS
-        return "#" if is_code else "-"
-    if kind == "thing" and type_ in entered:
-        is_few = len({row[position] for row in relation.rows}) * 10 <= min(len(relation.rows), 200)
-        return "#" if as_codes and is_few else "-"
+    values = {row[position] for row in relation.rows}
+    are_codes = as_codes and len(values) * 3 <= min(len(relation.rows), 3 * _FEW_VALUES)
+    if kind == "number" or (kind == "thing" and type_ in entered):
+        return "#" if are_codes else "-"
     return "-" if kind == "text" else "#"
 
 

@@ -81,14 +81,18 @@ def clause_text(term: Term) -> str:
     if predicate_of(term) == DIRECTIVE:
         goal = arguments_of(term)[0]
         return full_stop(":- " + write_term(goal, rule(goal).variable_names()))
-    body = []
     if predicate_of(term) == RULE:
-        term, rest = arguments_of(term)
-        while predicate_of(rest) == ("','", 2):
-            first, rest = arguments_of(rest)
-            body.append(first)
-        body.append(rest)
-    return str(rule(term, *body))
+        head, body = arguments_of(term)
+        return str(rule(head, *conjuncts(body)))
+    return str(rule(term))
+
+
+def conjuncts(goal: Term) -> list[Term]:
+    goals = []
+    while predicate_of(goal) == ("','", 2):
+        first, goal = arguments_of(goal)
+        goals.append(first)
+    return [*goals, goal]
 
 
 def _is_atom(term: Term) -> bool:

@@ -164,12 +164,18 @@ def test_a_depth_bound_that_never_binds_leaves_the_clauses_alone():
         ("h(X):0.5 :- once(p(X,Y)), q(Y).", "every answer"),
         ("h(X):0.5 :- p(X). p(1). p('1').", "does not tell the atom '1' from the number 1"),
         (":- set_sc(depth,1). h(X):0.5 :- e(X,Y), h(Y).", "must be called h_given"),
+        ("modeh(*,h(+t)). modeb(*,h(+t)). h(a). h(b):0.5 :- h(a).", "there they are certain"),
     ],
 )
 def test_what_cannot_be_carried_over_is_said(text, warning, caplog):
     with Task.from_text(text) as task:
         export(task, to="problog")
     assert warning in caplog.text
+
+
+def test_a_target_without_clauses_is_false():
+    with Task.from_text("output(g/1). output(h/1). g(a). in([h(_):0.5]).") as task:
+        assert in_problog(export(task, to="problog"), ["g(a)", "h(a)"]) == [0, 0.5]
 
 
 def test_wrong_arguments_are_refused():
