@@ -1,5 +1,6 @@
 :- module(sc_queries,
-          [ answer_graphs/6             % +Task, +Clauses, +Options, +Question, :Describe, -Result
+          [ answer_graphs/6,            % +Task, +Clauses, +Options, +Question, :Describe, -Result
+            asked_scope/2               % +Asking, -Scope
           ]).
 :- use_module(library(apply), [foldl/5, maplist/3]).
 :- use_module(library(lists), [append/3, member/2, nth0/3]).
@@ -104,10 +105,19 @@ solutions(Asking, Prover, Goal, Solutions) :-
     asked_goal(Asking, Prover, Goal, Proving, Literals),
     bounded(Task, [Goal|Bodies], possible_solutions(Goal-Goal, Proving, Literals, Solutions)).
 
-asked_goal(asking(Task, Model, Depth, _), Name, Goal, Task:Proving, Literals) :-
-    Prover =.. [Name, Task, Model, Depth],
-    compile_body(scope(context(Task, Model, model, nowhere), asked(Depth, sc_queries:Prover)),
-                 Goal, Proving, Literals, []).
+asked_goal(Asking, Prover, Goal, Task:Proving, Literals) :-
+    arg(1, Asking, Task),
+    asked_scope(Asking, Prover, Scope),
+    compile_body(Scope, Goal, Proving, Literals, []).
+
+%!  asked_scope(+Asking, -Scope) is det.
+
+asked_scope(Asking, Scope) :-
+    asked_scope(Asking, prove_target, Scope).
+
+asked_scope(asking(Task, Model, Depth, _), Name,
+            scope(context(Task, Model, model, nowhere), asked(Depth, sc_queries:Prover))) :-
+    Prover =.. [Name, Task, Model, Depth].
 
 % An atom of a target must not see its own label, so each has a graph to itself. Other
 % answers share theirs, up to a number that keeps the BDD variables few.
@@ -132,8 +142,7 @@ batch(Asking, Program, Options, Goals, Evidence, Describe, [Numbers, Graph, Deta
     pairs_keys(Nodes, Keys),
     maplist(node_text, Keys, Names),
     Graph = [Flat, Variables, Names],
-    maplist(arg(1), Roots, Instances),
-    call(Describe, Asking, Instances, Nodes, Details).
+    call(Describe, Asking, Goals, Nodes, Details).
 
 distinct_root(any(Goal, Proofs), root(Number, Goal, Proofs), Number, Next) :- Next is Number + 1.
 

@@ -17,7 +17,7 @@ CASES = [
 ]
 
 
-@pytest.mark.parametrize("command", ["query"])
+@pytest.mark.parametrize("command", ["query", "explain"])
 @pytest.mark.parametrize(("path", "kind", "goal", "evidence", "expected"), CASES)
 def test_line(command, path, kind, goal, evidence, expected):
     given = ["-e", evidence] if evidence else []

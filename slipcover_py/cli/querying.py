@@ -1,11 +1,17 @@
 """`query`, `explain` and `shell`."""
 
-from typing import Annotated
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
 from slipcover_py.cli import options
 from slipcover_py.cli.console import Commands, show, show_json, table
+from slipcover_py.errors import InputError
+
+if TYPE_CHECKING:
+    from slipcover_py.api.explanation import Explanation
 
 Goals = Annotated[
     list[str] | None,
@@ -34,6 +40,7 @@ def query(
     as_json: options.Json = False,
 ) -> None:
     """Compute the exact probabilities of goals."""
+    _start_quickly()
     from slipcover_py.api.querying import query
 
     answers = query(
@@ -50,4 +57,74 @@ def query(
         show(table([(goal, f"{probability:.10g}") for goal, probability in answers], left=2))
 
 
-COMMANDS: Commands = {"query": query}
+def explain(
+    files: options.Files,
+    goals: Goals = None,
+    evidence: Evidence = None,
+    model: Model = None,
+    top: Annotated[int, Option(metavar="N", min=1, help="Explanations for each answer.")] = 5,
+    dot: Annotated[Path | None, Option(metavar="FILE", help="Save the BDD as DOT.")] = None,
+    svg: Annotated[Path | None, Option(metavar="FILE", help="Draw the BDD, with Graphviz.")] = None,
+    theory: options.TheoryFile = None,
+    config: options.Config = None,
+    assignments: options.Set = None,
+    time_limit: TimeLimit = None,
+    trust: options.Trust = False,
+    as_json: options.Json = False,
+) -> None:
+    """Show why goals have their probabilities."""
+    _start_quickly()
+    from slipcover_py.api.querying import explain
+    from slipcover_py.formats.dot import find_graphviz
+    from slipcover_py.formats.files import write_atomically
+
+    for path in (dot, svg):
+        options.check_output(path, [*files, *filter(None, [theory])])
+    if svg:
+        find_graphviz()
+    found = explain(
+        options.open_task(files, config, assignments, trust),
+        goals or (),
+        evidence=evidence or (),
+        top=top,
+        theory=options.open_theory(theory),
+        model=model,
+        time_limit=time_limit,
+    )
+    if (dot or svg) and len(found) != 1:
+        raise InputError(f"a picture shows one answer, and there are {len(found)}; ask for one")
+    if as_json:
+        show_json({"answers": [_as_json(explanation) for explanation in found]})
+    elif found:
+        show("\n\n".join(map(str, found)))
+    if dot:
+        write_atomically(dot, found[0].to_dot())
+    if svg:
+        write_atomically(svg, found[0].to_svg())
+
+
+def _as_json(explanation: "Explanation") -> dict[str, object]:
+    return {
+        "goal": explanation.goal,
+        "probability": explanation.probability,
+        "proofs": [
+            {"probability": probability, "steps": [step._asdict() for step in steps]}
+            for probability, steps in explanation.proofs
+        ],
+        "failures": [failure._asdict() for failure in explanation.failures],
+    }
+
+
+def _start_quickly() -> None:
+    """dd imports networkx if it can, for exports that we never make. That is a fifth of a query."""
+    if "networkx" not in sys.modules:
+        from slipcover_py.inference.bdd import back_end
+
+        sys.modules["networkx"] = None  # type: ignore[assignment]
+        try:
+            back_end()
+        finally:
+            del sys.modules["networkx"]
+
+
+COMMANDS: Commands = {"query": query, "explain": explain}

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -11,8 +11,9 @@ import numpy as np
 from slipcover_py.engine.proving import Graph
 from slipcover_py.engine.questions import Batch, Reply
 from slipcover_py.errors import InputError
-from slipcover_py.inference.bdd import Compiled, UnsoundError
+from slipcover_py.inference.bdd import Compiled, releasing_nodes
 from slipcover_py.inference.diagrams import Diagrams, unsound
+from slipcover_py.inference.formulas import Roots, UnsoundError
 from slipcover_py.logic.clauses import Clause
 from slipcover_py.monitor import warn
 
@@ -27,32 +28,40 @@ class Found(NamedTuple):
         return self.batch.graph.names[self.node]
 
 
-def compile_named(diagrams: Diagrams, graph: Graph, roots: int) -> tuple[Compiled, list[int]]:
+def _compile_named(diagrams: Diagrams, graph: Graph, roots: Roots) -> tuple[Compiled, list[int]]:
     try:
         return diagrams.compile(graph, roots)
     except UnsoundError as error:
-        raise unsound(error, graph) from None
+        raise unsound(error, graph, diagrams.parameters.clauses) from None
 
 
+@releasing_nodes
 def conditionals(
-    clauses: Sequence[Clause], graphs: Sequence[tuple[Graph, int]], max_nodes: int
-) -> Iterator[list[float | None]]:
+    clauses: Sequence[Clause],
+    graphs: Sequence[tuple[Graph, int]],
+    max_nodes: int,
+    must_be_defined: bool = True,
+) -> list[list[float | None]]:
     """For each graph and count, P(node | node 0) of the nodes from 0 to the count.
 
     None stands for a node that holds in no world, and NaN for impossible evidence.
     """
     diagrams, possible = Diagrams(clauses, max_nodes), []
     for graph, count in graphs:
-        compiled, slots = compile_named(diagrams, graph, count + 1)
-        possible.append([root != root.bdd.false for root in compiled.roots])
-        diagrams.add_given(compiled.roots, compiled.roots[0], slots)
+        compiled, slots = _compile_named(diagrams, graph, Roots(count + 1, True, must_be_defined))
+        possible.append([root != root.bdd.false for root in compiled.roots[: count + 1]])
+        diagrams.add_all(compiled.roots[count + 1 :], slots)
     diagrams.finish()
     logs, start = diagrams.log_probabilities(diagrams.parameters.stated), 0
+    results = []
     for flags in possible:
         with np.errstate(invalid="ignore"):
             ratios = np.exp(np.minimum(logs[start : start + len(flags)] - logs[start], 0.0))
         start += len(flags)
-        yield [ratio if flag else None for ratio, flag in zip(ratios.tolist(), flags, strict=True)]
+        results.append(
+            [ratio if flag else None for ratio, flag in zip(ratios.tolist(), flags, strict=True)]
+        )
+    return results
 
 
 def answers(clauses: Sequence[Clause], reply: Reply, max_nodes: int) -> list[list[Found]]:
@@ -65,7 +74,9 @@ def answers(clauses: Sequence[Clause], reply: Reply, max_nodes: int) -> list[lis
         if given is None or math.isnan(given):
             raise InputError(f"the evidence is impossible: {reply.evidence[:500]}")
         for node, (goal, value) in enumerate(zip(batch.goals, values, strict=True), 1):
-            if value is not None or reply.goals[goal][1]:
+            text, is_ground = reply.goals[goal]
+            is_explained = batch.details and batch.graph.names[node] == text
+            if value is not None or is_ground or is_explained:
                 found[goal].append(Found(batch, node, value or 0.0))
     for (text, _), own in zip(reply.goals, found, strict=True):
         if not own:

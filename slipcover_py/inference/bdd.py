@@ -1,30 +1,31 @@
-"""Compiling explanation graphs into BDDs."""
+"""Compiling explanation graphs into BDDs, within a number of nodes."""
 
 from __future__ import annotations
 
 import functools
 import sys
-from collections import deque
-from collections.abc import Sequence
-from typing import Any, NamedTuple, TypeAlias
+import traceback
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, NamedTuple, ParamSpec, TypeVar
 
 from slipcover_py.errors import LimitError
-from slipcover_py.inference.graph import CERTAIN, Edge, Nodes, children, components, variable_order
-from slipcover_py.monitor import checkpoint
+from slipcover_py.inference.formulas import Formulas, Function, Roots
+from slipcover_py.inference.graph import Nodes
+from slipcover_py.inference.orders import candidate_orders
+from slipcover_py.monitor import warn
 
-Function: TypeAlias = Any  # a node of dd.cudd or dd.autoref
-_BYTES_PER_NODE = 64  # CUDD's own 32, with its unique table and its cache
-_BYTES_PER_VARIABLE = 8192
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
+_BYTES_PER_NODE = 48  # CUDD's own 32, with its share of the unique table
+_BYTES_PER_ENTRY = 32  # of the cache
+_BYTES_PER_VARIABLE = 4096
+_EMPTY_BYTES = 2**19
 _MANAGER_BYTES = 2**24
-_NODES_BEFORE_REORDERING = 200_000
+_LARGEST_CACHE = 2**23
+_FIRST_BUDGET = 30_000  # nodes
+_SECONDS_PER_NODE = 1e-6  # of the budget, for one step
+_SIFTING_BUDGET, _SIFTING_SECONDS, _SWAPS = 100_000, 1.0, 20_000
 _FULL = (ValueError, RuntimeError, MemoryError)  # how dd reports a full manager
-
-
-class UnsoundError(Exception):
-    """Some world leaves a root neither true nor false, because of a cycle through negation."""
-
-    def __init__(self, cycle: list[int]) -> None:
-        self.cycle = cycle
 
 
 class Compiled(NamedTuple):
@@ -40,6 +41,7 @@ def back_end() -> Any:
     except ImportError:
         from dd import autoref as module
 
+        warn("dd.cudd is not installed, so BDDs are built with dd.autoref, which is far slower")
         sys.setrecursionlimit(max(sys.getrecursionlimit(), 100_000))
     return module
 
@@ -48,147 +50,106 @@ def too_many_nodes(max_nodes: int) -> LimitError:
     return LimitError(f"the BDDs need more than {max_nodes:,} nodes; raise max_nodes")
 
 
+def releasing_nodes(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """Keeps dd's nodes out of tracebacks: in a reference cycle they outlive their manager."""
+
+    @functools.wraps(function)
+    def run(*arguments: Arguments.args, **options: Arguments.kwargs) -> Result:
+        try:
+            return function(*arguments, **options)
+        except BaseException as error:
+            del arguments, options
+            cause: BaseException | None = error
+            while cause is not None:
+                traceback.clear_frames(cause.__traceback__)
+                cause = cause.__context__
+            raise
+
+    return run
+
+
 class Compiler:
     """Compiles one graph after another. The i-th variable of each is the BDD variable `i`."""
 
     def __init__(self, max_nodes: int) -> None:
         self._max_nodes = max_nodes
-        self._shared = _Manager(min(max_nodes, _NODES_BEFORE_REORDERING), reorders=False)
+        self._manager = _Manager(min(max_nodes, _FIRST_BUDGET))
 
-    def compile(self, nodes: Nodes, head_counts: Sequence[int], roots: int = 1) -> Compiled:
+    def compile(self, nodes: Nodes, head_counts: Sequence[int], roots: Roots) -> Compiled:
         """`head_counts` has the number of heads that each random variable chooses among."""
-        bits = [
-            (variable, position)
-            for variable in variable_order(nodes, roots)
-            for position in range(head_counts[variable])
-        ]
-        # Reordering is slow, and would spoil the order for the next graph, so only a
-        # diagram that has grown large gets it, in a manager of its own.
-        for is_retry in (False, True):
-            manager = _Manager(self._max_nodes, reorders=True) if is_retry else self._shared
-            try:
-                return Compiled(_Formulas(manager, nodes, bits).solve(roots), bits)
-            except _FULL:
-                self._shared = _Manager(self._shared.max_nodes, reorders=False)
-        raise too_many_nodes(self._max_nodes)
 
-    def conjoined(self, roots: Sequence[Function], given: Function) -> list[Function]:
-        if given.bdd is self._shared.bdd:
-            self._shared.allow(self._max_nodes)
-        try:
-            return [root & given for root in roots]
-        except _FULL:
-            raise too_many_nodes(self._max_nodes) from None
+        def attempt(order: list[int], budget: int, sifts: bool = False) -> Compiled | int:
+            """If the budget is not enough, how far it came."""
+            bits = [(variable, k) for variable in order for k in range(head_counts[variable])]
+            is_shared = budget <= _FIRST_BUDGET and not sifts
+            manager = self._manager if is_shared else _Manager(min(budget, self._max_nodes), sifts)
+            formulas = None
+            try:
+                formulas = manager.formulas(nodes, bits)
+                return Compiled(formulas.solve(roots), bits)
+            except (*_FULL, TimeoutError) as error:
+                self._manager = _Manager(self._manager.budget)
+                return formulas.steps if formulas and not isinstance(error, TimeoutError) else 0
+
+        return self._race(candidate_orders(nodes, roots.number), attempt)
+
+    def _race(
+        self, orders: Iterable[list[int]], attempt: Callable[..., Compiled | int]
+    ) -> Compiled:
+        """Tries each order on a small budget, and those that came furthest on ever larger ones."""
+        budget = _FIRST_BUDGET
+        while True:
+            progress = []
+            for order in orders:
+                if isinstance(outcome := attempt(order, budget), Compiled):
+                    return outcome
+                progress.append((outcome, order))
+            orders = ranked = [order for _, order in sorted(progress, key=lambda entry: -entry[0])]
+            if budget >= self._max_nodes:
+                break
+            if budget > _FIRST_BUDGET:
+                orders = ranked[:2]
+            budget *= 9
+        # Sifting can rescue a bad order, but takes minutes on a large diagram.
+        if isinstance(outcome := attempt(ranked[0], _SIFTING_BUDGET, True), Compiled):
+            return outcome
+        raise too_many_nodes(self._max_nodes)
 
 
 class _Manager:
-    def __init__(self, max_nodes: int, reorders: bool) -> None:
-        self.max_nodes = max_nodes
+    def __init__(self, budget: int, sifts: bool = False) -> None:
+        self.budget = budget
         self._variables: list[Function] = []
         self._is_cudd = back_end().__name__ == "dd.cudd"
-        self.bdd = back_end().BDD(_MANAGER_BYTES, 256) if self._is_cudd else back_end().BDD()
-        self.bdd.configure(reordering=reorders and self._is_cudd)
-
-    def allow(self, nodes: int, variables: int = 0) -> None:
+        # CUDD's cache grows only while it hits, and one that is too small never does.
+        self._cache = min(2 ** budget.bit_length(), _LARGEST_CACHE)
+        self._patience = _SIFTING_SECONDS if sifts else max(budget * _SECONDS_PER_NODE, 0.05)
         if self._is_cudd:
-            tables = _BYTES_PER_VARIABLE * max(variables, len(self._variables))
-            self.bdd.configure(max_memory=_MANAGER_BYTES // 8 + nodes * _BYTES_PER_NODE + tables)
+            self._bdd = back_end().BDD(
+                _MANAGER_BYTES, self._cache if budget > _FIRST_BUDGET else 256
+            )
+            self._bdd.configure(
+                reordering=sifts, max_swaps=_SWAPS, min_hit=0, max_cache_hard=self._cache
+            )
+        else:
+            self._bdd = back_end().BDD()
 
-    def variables(self, count: int) -> list[Function]:
-        self.allow(self.max_nodes, count)
+    def formulas(self, nodes: Nodes, bits: list[tuple[int, int]]) -> Formulas:
+        if len(bits) > len(self._variables):
+            self._add_variables(len(bits))
+        if not self._is_cudd and len(self._bdd) > self.budget // 2:
+            self._bdd.collect_garbage()  # dd.autoref frees no node by itself
+        formulas = Formulas(self._bdd, nodes, bits, self._variables)
+        if self._is_cudd:
+            formulas.patience = self._patience
+        return formulas
+
+    def _add_variables(self, count: int) -> None:
+        if self._is_cudd:
+            tables = _EMPTY_BYTES + self._cache * _BYTES_PER_ENTRY + count * _BYTES_PER_VARIABLE
+            self._bdd.configure(max_memory=tables + self.budget * _BYTES_PER_NODE)
+        else:
+            self._bdd._bdd.max_nodes = self.budget + count
         for index in range(len(self._variables), count):
-            self.bdd.add_var(str(index))
-            self._variables.append(self.bdd.var(str(index)))
-        return self._variables
-
-
-class _Formulas:
-    """The well-founded model of a graph, for all worlds at once.
-
-    A node is true in the worlds `lower`, and false outside the worlds `upper`. The two
-    differ only below a cycle through negation.
-    """
-
-    def __init__(self, manager: _Manager, nodes: Nodes, bits: list[tuple[int, int]]) -> None:
-        self.true, self.false = manager.bdd.true, manager.bdd.false
-        self.nodes = nodes
-        self.lower = [self.false] * len(nodes)
-        self.upper = self.lower
-        self.choices = {(CERTAIN, 0): self.true}
-        none_before = self.true
-        for (variable, position), bit in zip(bits, manager.variables(len(bits)), strict=False):
-            if position == 0:
-                self.choices[variable, 0] = bit
-            else:
-                earlier = self.choices[variable, position - 1]
-                none_before = ~earlier if position == 1 else none_before & ~earlier
-                self.choices[variable, position] = none_before & bit
-
-    def solve(self, roots: int) -> list[Function]:
-        undefined: list[int] = []
-        for component in components(self.nodes):
-            checkpoint()
-            members = set(component)
-            edges = [edge for node in component for edge in self.nodes[node]]
-            if any(~literal in members for edge in edges for literal in edge.literals):
-                self._alternate(component)
-                if not undefined and any(
-                    self.lower[node] != self.upper[node] for node in component
-                ):
-                    undefined = component
-            else:
-                self._least_fixpoint(component, self.lower, self.upper)
-                if self.upper is not self.lower:
-                    self._least_fixpoint(component, self.upper, self.lower)
-        if any(self.lower[root] != self.upper[root] for root in range(roots)):
-            raise UnsoundError(undefined)
-        return self.lower[:roots]
-
-    def _alternate(self, component: list[int]) -> None:
-        if self.upper is self.lower:
-            self.upper = list(self.lower)
-        while True:
-            before = [self.lower[node] for node in component]
-            for node in component:
-                self.upper[node] = self.lower[node]
-            self._least_fixpoint(component, self.upper, self.lower)
-            self._least_fixpoint(component, self.lower, self.upper)
-            if before == [self.lower[node] for node in component]:
-                return
-
-    def _least_fixpoint(
-        self, component: list[int], values: list[Function], negated: list[Function]
-    ) -> None:
-        if len(component) == 1:  # a node that needs itself adds nothing by it
-            values[component[0]] = self._disjunction(self.nodes[component[0]], values, negated)
-            return
-        parents: dict[int, list[int]] = {node: [] for node in component}
-        for node in component:
-            for child in dict.fromkeys(children(self.nodes[node])):
-                if child in parents:
-                    parents[child].append(node)
-        agenda, waiting = deque(component), set(component)
-        while agenda:
-            checkpoint()
-            node = agenda.popleft()
-            waiting.remove(node)
-            value = self._disjunction(self.nodes[node], values, negated)
-            if value != values[node]:
-                values[node] = value
-                agenda += [parent for parent in parents[node] if parent not in waiting]
-                waiting.update(parents[node])
-
-    def _disjunction(
-        self, edges: Sequence[Edge], values: list[Function], negated: list[Function]
-    ) -> Function:
-        # From the last variable to the first, so that each step only adds nodes on top.
-        result = self.false
-        for variable, head, literals in reversed(edges):
-            conjunction = self.choices[variable, head]
-            if literals:
-                body = self.true
-                for literal in reversed(literals):
-                    body &= values[literal] if literal >= 0 else ~negated[~literal]
-                conjunction &= body
-            result |= conjunction
-        return result
+            self._bdd.add_var(str(index))
+            self._variables.append(self._bdd.var(str(index)))

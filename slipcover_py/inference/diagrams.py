@@ -9,9 +9,10 @@ import numpy as np
 from slipcover_py.arrays import Floats, Mask, sums_by
 from slipcover_py.engine.proving import Graph, Prover, Query
 from slipcover_py.errors import InputError
-from slipcover_py.inference.bdd import Compiled, Compiler, Function, UnsoundError
+from slipcover_py.inference.bdd import Compiled, Compiler, releasing_nodes
 from slipcover_py.inference.evidence import Expectation, log_complement, log_likelihood
 from slipcover_py.inference.forest import FALSE, TRUE, ForestBuilder
+from slipcover_py.inference.formulas import ONE_ROOT, Function, Roots, UnsoundError
 from slipcover_py.inference.graph import parse_nodes
 from slipcover_py.inference.parameters import Parameters
 from slipcover_py.logic.clauses import Clause
@@ -32,7 +33,7 @@ class Diagrams:
         self._slots: dict[tuple[int, int], int] = {}
         self._supports: list[list[int]] = []
 
-    def compile(self, graph: Graph, roots: int = 1) -> tuple[Compiled, list[int]]:
+    def compile(self, graph: Graph, roots: Roots = ONE_ROOT) -> tuple[Compiled, list[int]]:
         """The BDDs of the graph's first nodes, and the slot of each BDD variable."""
         clauses = self.parameters.clauses
         head_counts = [len(clauses[variable.clause].heads) for variable in graph.variables]
@@ -47,9 +48,9 @@ class Diagrams:
     def add(self, root: Function, slots: Sequence[int]) -> None:
         self._supports.append(self._builder.add(root, slots))
 
-    def add_given(self, roots: Sequence[Function], given: Function, slots: Sequence[int]) -> None:
-        """Adds the conjunction of each root with `given`, for probabilities and not for EM."""
-        self._builder.add_all(self._compiler.conjoined(roots, given), slots)
+    def add_all(self, roots: Sequence[Function], slots: Sequence[int]) -> None:
+        """Adds BDDs that share their nodes, for probabilities and not for EM."""
+        self._builder.add_all(roots, slots)
 
     def finish(self) -> None:
         """After this the dd nodes are gone, and probabilities can be asked for."""
@@ -95,14 +96,19 @@ class Diagrams:
         )
 
 
-def unsound(error: UnsoundError, graph: Graph) -> InputError:
+def unsound(error: UnsoundError, graph: Graph, clauses: Sequence[Clause]) -> InputError:
+    names = {graph.names[node].partition("(")[0] for node in error.cycle}
+    on_cycle = (c for c in clauses if c.body and names & {p.name for p in c.predicates})
     cycle = ", ".join(list(dict.fromkeys(graph.names[node] for node in sorted(error.cycle)))[:10])
     return InputError(
-        f"the program is unsound: some world leaves the cycle through negation of {cycle} undefined"
+        f"the program is unsound: the cycle through negation of {cycle} "
+        "is undefined in some world",
+        next((clause.place for clause in on_cycle), None),
     )
 
 
 class DiagramEvidence:
+    @releasing_nodes
     def __init__(
         self, prover: Prover, queries: Sequence[Query], holds: Mask, weights: Floats, max_nodes: int
     ) -> None:
@@ -120,7 +126,9 @@ class DiagramEvidence:
                         compiled, slots = self._diagrams.compile(graphs[number])
                     except UnsoundError as error:
                         query = queries[int(np.argmax(numbers == number))]
-                        raise unsound(error, prover.explain([query], named=True)[1][0]) from None
+                        raise unsound(
+                            error, prover.explain([query], named=True)[1][0], prover.clauses
+                        ) from None
                     previous = number
                 self._diagrams.add(compiled.roots[0] if is_true else ~compiled.roots[0], slots)
             self._diagrams.finish()

@@ -14,7 +14,8 @@ from typing import Any
 import numpy as np
 
 from slipcover_py.arrays import Floats, Ints, sums_by
-from slipcover_py.inference.bdd import Function, too_many_nodes
+from slipcover_py.inference.bdd import too_many_nodes
+from slipcover_py.inference.formulas import Function
 from slipcover_py.monitor import checkpoint
 
 FALSE, TRUE = 0, 1

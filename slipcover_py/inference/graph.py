@@ -1,8 +1,7 @@
-"""The structure of an explanation graph: its edges, its cycles and a good variable order."""
+"""The structure of an explanation graph: its edges and its cycles."""
 
 from __future__ import annotations
 
-from collections import deque
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -31,6 +30,41 @@ def parse_nodes(flat: list[int]) -> list[list[Edge]]:
             position = end
         nodes.append(edges)
     return nodes
+
+
+def flatten_nodes(nodes: Nodes) -> list[int]:
+    flat = []
+    for edges in nodes:
+        flat.append(len(edges))
+        for variable, head, literals in edges:
+            flat += [variable, head, len(literals), *literals]
+    return flat
+
+
+def preceded(conjunctions: Sequence[Sequence[Edge]], nodes: Nodes) -> Nodes:
+    """The graph with new first nodes, each of which holds where all of its edges do."""
+    parts = [edge for edges in conjunctions for edge in edges]
+    distinct = {(variable, head, *literals): None for variable, head, literals in parts}
+    first = len(conjunctions) + len(distinct)
+    numbers = {key: number for number, key in enumerate(distinct, len(conjunctions))}
+    roots = [
+        [
+            Edge(
+                CERTAIN,
+                0,
+                [numbers[variable, head, *literals] for variable, head, literals in edges],
+            )
+        ]
+        for edges in conjunctions
+    ]
+    rest = [*([Edge(variable, head, literals)] for variable, head, *literals in distinct), *nodes]
+    return roots + [
+        [
+            e._replace(literals=[n + first if n >= 0 else n - first for n in e.literals])
+            for e in edges
+        ]
+        for edges in rest
+    ]
 
 
 def children(edges: Sequence[Edge]) -> list[int]:
@@ -64,35 +98,3 @@ def components(nodes: Nodes) -> Iterator[list[int]]:
                     yield component
                 elif path:
                     lowest[path[-1][0]] = min(lowest[path[-1][0]], lowest[node])
-
-
-def variable_order(nodes: Nodes, roots: int) -> list[int]:
-    """Keeps the variables of one explanation together, and sweeps shared subgoals in layers.
-
-    Depth first suits a disjunction of independent parts, and breadth first a chain or a
-    grid. So a node that has one parent, or no children, is entered at once, and any other waits.
-    """
-    parents = [0] * len(nodes)
-    is_leaf = []
-    for edges in nodes:
-        own = set(children(edges))
-        is_leaf.append(not own)
-        for child in own:
-            parents[child] += 1
-    order: dict[int, None] = {}
-    seen, waiting = set(range(roots)), deque(range(roots))
-    while waiting:
-        stack: list[Edge | int] = list(reversed(nodes[waiting.popleft()]))
-        while stack:
-            item = stack.pop()
-            if isinstance(item, Edge):
-                order[item.variable] = None
-                stack += reversed(children([item]))
-            elif item not in seen:
-                seen.add(item)
-                if parents[item] == 1 or is_leaf[item]:
-                    stack += reversed(nodes[item])
-                else:
-                    waiting.append(item)
-    order.pop(CERTAIN, None)
-    return list(order)

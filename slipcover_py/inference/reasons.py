@@ -1,0 +1,173 @@
+"""Why an answer has its probability: its likeliest proofs, or where its clauses fail."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import Literal, NamedTuple
+
+from slipcover_py.engine.decoding import decode_terms
+from slipcover_py.engine.questions import Batch
+from slipcover_py.inference.answers import conditionals
+from slipcover_py.inference.bdd import releasing_nodes
+from slipcover_py.inference.diagrams import Diagrams
+from slipcover_py.inference.forest import Forest, ForestBuilder
+from slipcover_py.inference.graph import CERTAIN, Edge, flatten_nodes, parse_nodes, preceded
+from slipcover_py.inference.proofs import ProofSearch, Tree
+from slipcover_py.logic.clauses import Clause
+from slipcover_py.logic.terms import variables_of
+from slipcover_py.logic.writing import write_term
+
+_SPARE_PROOFS = 10  # in the beam, for those that negations or the evidence make unlikely
+_OBJECTIONS = 3
+
+
+class Step(NamedTuple):
+    """A line of a proof. `against` is a clause that would prove the negated goal above it."""
+
+    level: int
+    kind: Literal["clause", "fact", "background", "negation", "against"]
+    text: str
+    place: str | None = None
+    probability: float | None = None  # of a negation, given the evidence
+
+
+class Proof(NamedTuple):
+    probability: float  # that all of its steps hold, given the evidence
+    steps: tuple[Step, ...]
+
+
+class Failure(NamedTuple):
+    """The failures of the literal's own clauses follow it, one level down."""
+
+    level: int
+    clause: str | None  # None for the goal itself
+    place: str | None
+    literal: str
+    cause: str | None
+
+
+class Reasons:
+    """For the answers of one batch."""
+
+    def __init__(self, clauses: Sequence[Clause], batch: Batch, top: int, max_nodes: int) -> None:
+        self._clauses, self._top, self._max_nodes = clauses, top, max_nodes
+        self._graph, self._answers = batch.graph, range(1, len(batch.goals) + 1)
+        self._uses, self._failures = batch.details
+        self._nodes = parse_nodes(batch.graph.flat)
+
+    def failures(self, node: int) -> tuple[Failure, ...]:
+        return tuple(
+            Failure(level, None, None, literal, cause or None)
+            if number < 0
+            else Failure(
+                level, str(self._clauses[number]), self._place(number), literal, cause or None
+            )
+            for level, number, literal, cause in self._failures[node - 1]
+        )
+
+    def proofs(self, node: int) -> tuple[Proof, ...]:
+        objected: set[int] = set()
+        return tuple(
+            Proof(probability, tuple(self._steps(tree, objected)))
+            for probability, tree in self._ranked[node][: self._top]
+        )
+
+    @cached_property
+    def _negations(self) -> dict[int, float]:
+        negated = sorted({n for own in self._nodes for edge in own for n in edge.literals if n < 0})
+        values = self._probabilities([[Edge(CERTAIN, 0, [literal])] for literal in negated])
+        return {~literal: value for literal, value in zip(negated, values, strict=True)}
+
+    @cached_property
+    def _search(self) -> ProofSearch:
+        heads = [
+            [
+                float(str(values[k][0])) if head.annotation == "computed" else head.probability
+                for k, head in enumerate(self._clauses[clause].heads)
+            ]
+            for clause, _, values in self._graph.variables
+        ]
+        return ProofSearch(self._nodes, heads, self._negations, self._top + _SPARE_PROOFS)
+
+    @cached_property
+    def _ranked(self) -> dict[int, list[tuple[float, Tree]]]:
+        """The search takes negations as independent, so BDDs have the last word."""
+        found = [(node, proof) for node in self._answers for proof in self._search.best[node]]
+        values = self._probabilities([self._search.assumptions(proof) for _, proof in found])
+        ranked: dict[int, list[tuple[float, Tree]]] = {node: [] for node in self._answers}
+        for value, (node, proof) in sorted(
+            zip(values, found, strict=True), key=lambda pair: -float(f"{pair[0]:.9e}")
+        ):
+            if value > 0:
+                ranked[node].append((value, proof.trees[0]))
+        return ranked
+
+    def _probabilities(self, conjunctions: list[list[Edge]]) -> list[float]:
+        if not conjunctions:
+            return []
+        nodes = preceded([[Edge(CERTAIN, 0, [0])], *conjunctions], self._nodes)
+        graph = self._graph._replace(flat=flatten_nodes(nodes))
+        [values] = conditionals(self._clauses, [(graph, len(conjunctions))], self._max_nodes, False)
+        return [value or 0.0 for value in values[1:]]
+
+    def _steps(self, tree: Tree, objected: set[int] | None) -> Iterator[Step]:
+        shown: set[int] = set()
+        stack: list[tuple[int, Tree | int]] = [(0, tree)]
+        while stack:
+            level, item = stack.pop()
+            if isinstance(item, int):
+                yield from self._negation(level, item, objected)
+            elif item.node not in shown:
+                shown.add(item.node)
+                if use := self._uses[item.node][item.edge]:
+                    ground = str(self._ground(item.node, item.edge))
+                    yield Step(level, "clause", ground, self._place(use[0]))
+                    level += 1
+                    yield from (Step(level, kind, text) for text, kind in use[2])
+                subtrees = iter(item.subtrees)
+                literals = self._nodes[item.node][item.edge].literals
+                stack += reversed([(level, ~n if n < 0 else next(subtrees)) for n in literals])
+
+    def _negation(self, level: int, node: int, objected: set[int] | None) -> Iterator[Step]:
+        goal = self._graph.names[node]
+        is_atom = re.fullmatch(r"\w+(\([^()]*\))?", goal)
+        text = f"\\+ {goal}" if is_atom else f"\\+ ({goal})"
+        yield Step(level, "negation", text, None, self._negations[node])
+        if objected is not None and node not in objected:
+            objected.add(node)
+            for proof in self._search.best[node][:_OBJECTIONS]:
+                for step in self._steps(proof.trees[0], None):
+                    kind = step.kind if step.level else "against"
+                    yield step._replace(level=step.level + level + 1, kind=kind)
+
+    def _ground(self, node: int, edge: int) -> Clause:
+        number, grounding, _ = self._uses[node][edge]
+        clause: Clause = replace(self._clauses[number], types=())
+        values = decode_terms(grounding)
+        return clause.substituted(dict(zip(variables_of(*clause.terms), values, strict=True)))
+
+    def _place(self, clause: int) -> str | None:
+        return str(place) if (place := self._clauses[clause].place) else None
+
+    @releasing_nodes
+    def diagram(self, node: int) -> tuple[Forest, list[str]]:
+        """The answer's BDD, and a label for each of its variables."""
+        nodes = preceded([[Edge(CERTAIN, 0, [node])]], self._nodes)
+        diagrams = Diagrams(self._clauses, self._max_nodes)
+        compiled, _ = diagrams.compile(self._graph._replace(flat=flatten_nodes(nodes)))
+        builder = ForestBuilder(self._max_nodes)
+        builder.add(compiled.roots[0], range(len(compiled.bits)))
+        used_at = {
+            edge.variable: (number, position)
+            for number, edges in enumerate(self._nodes)
+            for position, edge in enumerate(edges)
+        }
+        labels = []
+        for variable, head in compiled.bits:
+            ground = self._ground(*used_at[variable])
+            chosen = f"\nchooses {write_term(ground.heads[head].atom)}" * (len(ground.heads) > 1)
+            labels.append(f"{ground}{chosen}")
+        return builder.build(), labels
