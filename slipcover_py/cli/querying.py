@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from slipcover_py.cli import options
-from slipcover_py.cli.console import Commands, show, show_json, table
+from slipcover_py.cli.console import Commands, show, show_json, status, table, tell
 from slipcover_py.errors import InputError
 
 if TYPE_CHECKING:
@@ -25,6 +25,11 @@ Model = Annotated[
     str | None, Option(metavar="NAME", help="The mega-example, where there are several.")
 ]
 TimeLimit = Annotated[float | None, Option(metavar="SECONDS", help="Give up then.")]
+_WELCOME = """\
+prob(Goal, P).   prob(Goal, Evidence, P).   explain(Goal).   theory.   models(Ms).   model(M).
+induce(Folds, T).   induce_par(Folds, T).   test(T, Folds, LL, AUCROC, _, AUCPR, _).
+set_sc(Name, Value).   save_theory(File).   load_theory(File).   halt.
+"""
 
 
 def query(
@@ -103,6 +108,29 @@ def explain(
         write_atomically(svg, found[0].to_svg())
 
 
+def shell(
+    files: options.Files,
+    model: Model = None,
+    theory: options.TheoryFile = None,
+    preset: options.Preset = None,
+    config: options.Config = None,
+    assignments: options.Set = None,
+    trust: options.Trust = False,
+) -> None:
+    """Start SWI-Prolog's toplevel on a theory and its data."""
+    from slipcover_py.api.session import Session
+
+    def progress(text: str) -> None:
+        status.show(text) if text else status.clear()
+
+    task = options.open_task(files, config, assignments, trust, preset)
+    session = Session(task, options.open_theory(theory), model, preset, progress)
+    status.clear()
+    if sys.stdin.isatty():
+        tell(_WELCOME)
+    session.converse()
+
+
 def _as_json(explanation: "Explanation") -> dict[str, object]:
     return {
         "goal": explanation.goal,
@@ -127,4 +155,4 @@ def _start_quickly() -> None:
             del sys.modules["networkx"]
 
 
-COMMANDS: Commands = {"query": query, "explain": explain}
+COMMANDS: Commands = {"query": query, "explain": explain, "shell": shell}

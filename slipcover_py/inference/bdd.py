@@ -19,9 +19,9 @@ Result = TypeVar("Result")
 _BYTES_PER_NODE = 48  # CUDD's own 32, with its share of the unique table
 _BYTES_PER_ENTRY = 32  # of the cache
 _BYTES_PER_VARIABLE = 4096
-_EMPTY_BYTES = 2**19
+_EMPTY_BYTES = 2**21
 _MANAGER_BYTES = 2**24
-_LARGEST_CACHE = 2**23
+_LARGEST_CACHE = 2**22
 _FIRST_BUDGET = 30_000  # nodes
 _SECONDS_PER_NODE = 1e-6  # of the budget, for one step
 _SIFTING_BUDGET, _SIFTING_SECONDS, _SWAPS = 100_000, 1.0, 20_000
@@ -121,16 +121,15 @@ class _Manager:
         self.budget = budget
         self._variables: list[Function] = []
         self._is_cudd = back_end().__name__ == "dd.cudd"
-        # CUDD's cache grows only while it hits, and one that is too small never does.
-        self._cache = min(2 ** budget.bit_length(), _LARGEST_CACHE)
+        # An operation that outgrows the cache takes exponential time. Most graphs are small, so
+        # the first manager's starts small too, and grows with its variables.
+        self._cache = (
+            min(2 * 2 ** budget.bit_length(), _LARGEST_CACHE) if budget > _FIRST_BUDGET else 256
+        )
         self._patience = _SIFTING_SECONDS if sifts else max(budget * _SECONDS_PER_NODE, 0.05)
         if self._is_cudd:
-            self._bdd = back_end().BDD(
-                _MANAGER_BYTES, self._cache if budget > _FIRST_BUDGET else 256
-            )
-            self._bdd.configure(
-                reordering=sifts, max_swaps=_SWAPS, min_hit=0, max_cache_hard=self._cache
-            )
+            self._bdd = back_end().BDD(_MANAGER_BYTES, self._cache)
+            self._bdd.configure(reordering=sifts, max_swaps=_SWAPS, min_hit=0)
         else:
             self._bdd = back_end().BDD()
 
@@ -146,8 +145,12 @@ class _Manager:
 
     def _add_variables(self, count: int) -> None:
         if self._is_cudd:
-            tables = _EMPTY_BYTES + self._cache * _BYTES_PER_ENTRY + count * _BYTES_PER_VARIABLE
-            self._bdd.configure(max_memory=tables + self.budget * _BYTES_PER_NODE)
+            grown = min(2 ** (256 * min(count, 512) + 128 * count).bit_length(), _LARGEST_CACHE)
+            cache = max(self._cache, grown)
+            tables = _EMPTY_BYTES + cache * _BYTES_PER_ENTRY + count * _BYTES_PER_VARIABLE
+            self._bdd.configure(
+                max_memory=tables + self.budget * _BYTES_PER_NODE, max_cache_hard=cache
+            )
         else:
             self._bdd._bdd.max_nodes = self.budget + count
         for index in range(len(self._variables), count):

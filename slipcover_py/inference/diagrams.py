@@ -101,8 +101,7 @@ def unsound(error: UnsoundError, graph: Graph, clauses: Sequence[Clause]) -> Inp
     on_cycle = (c for c in clauses if c.body and names & {p.name for p in c.predicates})
     cycle = ", ".join(list(dict.fromkeys(graph.names[node] for node in sorted(error.cycle)))[:10])
     return InputError(
-        f"the program is unsound: the cycle through negation of {cycle} "
-        "is undefined in some world",
+        f"the program is unsound: the cycle through negation of {cycle} is undefined in some world",
         next((clause.place for clause in on_cycle), None),
     )
 

@@ -16,6 +16,7 @@ from slipcover_py.monitor import Stopped, current
 Function: TypeAlias = Any  # a node of dd.cudd or dd.autoref
 Values: TypeAlias = list[Function]
 _UNTIMED_STEPS = 20
+_LONG_BODY = 8  # such as all the evidence
 _SMALL = 2000  # nodes; a slow step that leaves fewer was slow for some other reason
 _level = attrgetter("level")
 
@@ -201,6 +202,8 @@ class Formulas:
                     term = self.true
                 for factor in factors:
                     term &= factor
+                    if len(factors) > _LONG_BODY:
+                        self._count_step(term)
             terms.append(term)
         return self._any(terms)
 
