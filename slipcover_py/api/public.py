@@ -5,7 +5,7 @@ from slipcover_py.api.exporting import export
 from slipcover_py.api.importing import import_task
 from slipcover_py.api.learning import FitResult, LearnResult, fit, learn
 from slipcover_py.api.prediction import Prediction, predict
-from slipcover_py.api.querying import Answer, query
+from slipcover_py.api.querying import Answer, Explanation, Failure, Proof, Step, explain, query
 from slipcover_py.api.task import Task
 from slipcover_py.api.theory import Theory
 from slipcover_py.errors import InputError, LimitError, SetupError, SlipcoverError
@@ -14,18 +14,23 @@ from slipcover_py.evaluation.scores import Score
 __all__ = [
     "Answer",
     "CrossValidation",
+    "Explanation",
+    "Failure",
     "FitResult",
     "FoldResult",
     "InputError",
     "LearnResult",
     "LimitError",
     "Prediction",
+    "Proof",
     "Score",
     "SetupError",
     "SlipcoverError",
+    "Step",
     "Task",
     "Theory",
     "cross_validate",
+    "explain",
     "export",
     "fit",
     "import_task",

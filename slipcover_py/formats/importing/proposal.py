@@ -12,8 +12,8 @@ from slipcover_py.formats.importing.relations import (
     Argument,
     Relation,
     body_modes,
+    dead_ends,
     distances,
-    entrances,
     schema,
 )
 from slipcover_py.formats.importing.tables import Column, Table, singular
@@ -114,6 +114,9 @@ class _Proposal:
         markers = ["+"] * len(head)
         relations = [own for table in self._tables for own in self._relations(table) if own.rows]
         distance = distances([argument.type for argument in head], relations)
+        for type_, keys in dead_ends(relations, distance).items():
+            own = self._predicates.first_free(type_, f"is_{type_}")
+            relations.append(Relation(own, [Argument(type_, "thing")], keys, f"every {type_}"))
         if labels.truths is None:
             head.append(Argument(self._types.first_free(self._target.name), "category"))
             markers.append("#")
@@ -161,6 +164,9 @@ class _Proposal:
             len(columns) == 3 and subject is None and all(c.filled == len(table) for c in columns)
         )
         has_things = any(column in self._keys.entities for column in columns)
+        columns = sorted(
+            columns, key=lambda column: is_narrow and column not in self._keys.entities
+        )
         if table is not self._table and is_narrow and has_things and not is_list_of_things:
             yield from self._relation(
                 table, columns, [table.name, f"{table.name}_row"], table.title
@@ -189,7 +195,7 @@ class _Proposal:
     ) -> Iterator[Relation]:
         name, rows, last = self._predicates.first_free(*wishes), _rows(columns), columns[-1]
         is_attribute = len(columns) == 2 and last not in self._keys.entities
-        objection = self._leak(columns, origin, name)
+        objection = self._leak(table, columns, origin, name)
         if is_attribute and (truths := last.truths) and not last.is_named_like_id:
             subject = [self._argument(columns[0])]
             for own, holds in ((name, True), (self._predicates.first_free(f"not_{name}"), False)):
@@ -201,12 +207,17 @@ class _Proposal:
             objection = "nearly every row has a value of its own"
         yield Relation(name, arguments, rows, origin, objection)
 
-    def _leak(self, columns: Sequence[Column], origin: str, name: str) -> str | None:
+    def _leak(self, table: Table, columns: Sequence[Column], origin: str, name: str) -> str | None:
         """A column that matches the target may be a true cause. Named after it, it is a copy."""
-        entities = self._keys.entities
-        if [entities.get(columns[0])] != [entities[subject] for subject in self._subjects]:
-            return None
-        cells = {row[:1]: row[-1] if len(row) > 1 else 1 for row in _rows(columns)}
+        entities, links = self._keys.entities, list[Column]()
+        for subject in self._subjects:
+            own = (c for c in (*columns, *table.columns) if entities.get(c) is entities[subject])
+            if (link := next((column for column in own if column not in links), None)) is None:
+                return None
+            links.append(link)
+        cells = {
+            row[:-1]: 1 if columns[-1] in links else row[-1] for row in _rows([*links, columns[-1]])
+        }
         if not tells_label(cells, self._labels):
             return None
         if f"_{self._target.name}_" in f"_{name}_{columns[-1].name}_":
@@ -241,6 +252,11 @@ def _examples(labels: Labels) -> Iterator[tuple[Key, bool]]:
             yield key, labels.truths[value]
 
 
+def _distance_of(relation: Relation, distance: dict[str, int]) -> int:
+    """Saturation takes the modes in order, so one pass gets furthest if the nearest come first."""
+    return min(distance.get(argument.type, len(distance)) for argument in relation.arguments)
+
+
 def _modes(relations: Sequence[Relation], distance: dict[str, int]) -> Iterator[str]:
     unreached = [
         own
@@ -252,14 +268,8 @@ def _modes(relations: Sequence[Relation], distance: dict[str, int]) -> Iterator[
     if unreached:
         origins = ", ".join(dict.fromkeys(relation.origin for relation in unreached))
         warn(f"no key leads from the target to {origins:.300}; give joined columns the same name")
-    entered = {
-        own.arguments[n].type
-        for own in relations
-        if not own.objection
-        for n in entrances(own, distance)
-    }
-    for relation in relations:
+    for relation in sorted(relations, key=lambda own: _distance_of(own, distance)):
         if relation.objection:
             yield comment(f"Left out {relation.origin}: {relation.objection}.")
-        for mode in body_modes(relation, distance, entered):
+        for mode in body_modes(relation, distance):
             yield comment(mode) if relation.objection else mode

@@ -42,14 +42,13 @@ def distances(start: Sequence[str], relations: Sequence[Relation]) -> dict[str, 
     return known
 
 
-def body_modes(relation: Relation, distance: dict[str, int], entered: set[str]) -> Iterator[str]:
-    """`entered` are the types that some mode takes as input. Any other thing is just a constant."""
+def body_modes(relation: Relation, distance: dict[str, int]) -> Iterator[str]:
     for given in entrances(relation, distance):
         fan_out = max(Counter(row[given] for row in relation.rows).values(), default=1)
         recall = "1" if fan_out == 1 else "*" if fan_out <= _MOST_RECALL else str(_MOST_RECALL)
         variants = {
             tuple(
-                "+" if n == given else _marker(relation, n, entered, as_codes)
+                "+" if n == given else _marker(relation, n, as_codes)
                 for n in range(len(relation.arguments))
             ): None
             for as_codes in (False, True)
@@ -68,11 +67,24 @@ def entrances(relation: Relation, distance: dict[str, int]) -> list[int]:
     return nearest
 
 
-def _marker(relation: Relation, position: int, entered: set[str], as_codes: bool) -> str:
-    type_, kind = relation.arguments[position]
+def dead_ends(relations: Sequence[Relation], distance: dict[str, int]) -> dict[str, list[Key]]:
+    """The numbered things that no mode takes as input. The search would put thresholds on them."""
+    used = [relation for relation in relations if not relation.objection]
+    entered = {own.arguments[n].type for own in used for n in entrances(own, distance)}
+    things: dict[str, dict[Key, None]] = {}
+    for relation in used:
+        for n in relation.things:
+            type_, keys = relation.arguments[n].type, (row[n : n + 1] for row in relation.rows)
+            if type_ not in entered and any(not isinstance(row[n], str) for row in relation.rows):
+                things.setdefault(type_, {}).update(dict.fromkeys(keys))
+    return {type_: list(keys) for type_, keys in things.items()}
+
+
+def _marker(relation: Relation, position: int, as_codes: bool) -> str:
+    kind = relation.arguments[position].kind
     values = {row[position] for row in relation.rows}
     are_codes = as_codes and len(values) * 3 <= min(len(relation.rows), 3 * _FEW_VALUES)
-    if kind == "number" or (kind == "thing" and type_ in entered):
+    if kind in ("number", "thing"):
         return "#" if are_codes else "-"
     return "-" if kind == "text" else "#"
 

@@ -10,6 +10,7 @@ from functools import cached_property
 from slipcover_py.errors import Place
 from slipcover_py.logic.values import Value
 
+_IRREGULAR = {"people": "person", "children": "child", "movies": "movie", "series": "series"}
 _TRUTHS = [
     pair.split("/")
     for pair in """yes/no y/n true/false t/f 1/0 1/-1 positive/negative pos/neg +/- ja/nein ja/nee
@@ -96,6 +97,6 @@ def identifier(title: str) -> str:
 
 
 def singular(name: str) -> str:
-    if name == "people":
-        return "person"
+    if name in _IRREGULAR:
+        return _IRREGULAR[name]
     return re.sub(r"(?<=..)(ies|(?<=ss)es|(?<![su])s)$", lambda end: "y" * (end[0] == "ies"), name)
