@@ -11,6 +11,7 @@
                         recover/1]).
 :- use_module(examples, [collect_examples/5]).
 :- use_module(explanation, [explain_examples/5]).
+:- use_module(inspection, [count_facts/2, inventory/2]).
 :- use_module(loader, [load_items/3]).
 :- use_module(lpad, [encode_clause/4]).
 :- use_module(python, [call_python/3]).
@@ -83,6 +84,10 @@ handle(read_theory, [Task, Sources, File], [Settings, Encoded]) :-
     encode_settings(Task, Settings),
     theory_clauses(Items, Clauses),
     maplist(encode_lpad, Clauses, Encoded).
+handle(inventory, [Task], Inventory) :-
+    inventory(Task, Inventory).
+handle(count_facts, [Task], Count) :-
+    count_facts(Task, Count).
 handle(examples, [Task, Text, Most, FirstId], Runs) :-
     parse_text(Text, Predicate),
     (   Most == @(none) -> Negatives = given ; Negatives = closed_world(Most) ),

@@ -9,7 +9,7 @@
 :- use_module(library(lists), [append/3, member/2, nth1/3]).
 :- use_module(library(occurs), [sub_term/2]).
 :- use_module(goals, [called_goal/3, resolve/6]).
-:- use_module(store, [has/2, has_property/3]).
+:- use_module(store, [forget/2, has/2, has_property/3, remember/2]).
 
 /** <module> Which predicates call which
 */
@@ -59,9 +59,20 @@ visit([Node|Nodes], Step, Seen0, Seen) :-
 %!  is_recursive(+Task, +Predicate) is semidet.
 
 is_recursive(Task, Predicate) :-
+    \+ reaches_no_cycle(Task, Predicate),
     findall(Callee, callee(Task, Predicate, Callee), Callees),
     reachable(Task, Callees, Reached),
     memberchk(Predicate, Reached).
+
+% Remembered, so that a long chain of rules is walked once and not once for each.
+reaches_no_cycle(Task, Name/Arity) :-
+    (   has(Task, acyclic(Name, Arity, Known))
+    ->  Known == true
+    ;   remember(Task, acyclic(Name, Arity, false)),
+        forall(callee(Task, Name/Arity, Callee), ( Callee == unknown ; reaches_no_cycle(Task, Callee) )),
+        forget(Task, acyclic(Name, Arity, _)),
+        remember(Task, acyclic(Name, Arity, true))
+    ).
 
 %!  needs_table(+Task, +Predicate, +Rules:list) is semidet.
 %   Tabling ends left recursion and cycles in the data. It also reorders answers and

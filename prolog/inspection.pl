@@ -1,6 +1,8 @@
-:- module(sc_inspection, []).
-:- use_module(library(aggregate), [aggregate_all/3]).
-:- use_module(library(lists), [member/2]).
+:- module(sc_inspection,
+          [ inventory/2,                % +Task, -Inventory
+            count_facts/2               % +Task, -Count
+          ]).
+:- use_module(library(lists), [member/2, sum_list/2]).
 :- use_module(errors, [encode_place/2]).
 :- use_module(goals, [is_refused/2, resolve/6]).
 :- use_module(store, [has/2, has_property/3, is_declaration/1, stored_goal/6]).
@@ -9,15 +11,19 @@
 /** <module> What a task defines and what it calls, for the checks in checking/
 */
 
-:- multifile sc_bridge:handle/3.
+%!  inventory(+Task, -Inventory:list) is det.
+%   Every row starts with a predicate's name and arity, and ends with a place.
 
-% Every row starts with a predicate's name and arity, and ends with a place.
-sc_bridge:handle(inventory, [Task], [Definitions, Calls, Inputs]) :-
+inventory(Task, [Definitions, Calls, Inputs]) :-
     findall(Row, definition(Task, Row), Definitions),
     findall(Row, call_site(Task, Row), Calls),
     findall(Row, input(Task, Row), Inputs).
-sc_bridge:handle(count_facts, [Task], Count) :-
-    aggregate_all(sum(Facts), fact_count(Task, Facts), Count).
+
+%!  count_facts(+Task, -Count:integer) is det.
+
+count_facts(Task, Count) :-
+    findall(Facts, fact_count(Task, Facts), Counts),
+    sum_list(Counts, Count).
 
 definition(Task, [Text, Arity, Sign, Size, Place]) :-
     has(Task, layer(Signed, Arity, top, _)),
@@ -44,7 +50,8 @@ fact_count(Task, Count) :-
     \+ ( has_property(Task, Name/Arity, label) ; is_declaration(Name/Arity) ),
     own_clauses(Task, Name/Arity, Head),
     (   has_property(Task, Name/Arity, rules)
-    ->  aggregate_all(count, clause(Head, true), Count)
+    ->  findall(x, clause(Head, true), Facts),
+        length(Facts, Count)
     ;   predicate_property(Head, number_of_clauses(Count))
     ).
 

@@ -275,18 +275,32 @@ clause_list(bg(Clauses), bg, Clauses) :- is_list(Clauses).
 % Positions of subterms are dear, so only in/1 and bg/1 are read again for them.
 element_lines(source(reading(Task, _, _), File, Text, Stream), at(File, Line), Clauses, Places) :-
     character_count(Stream, To),
-    sub_atom(Text, 0, To, _, Read),
-    split_string(Read, "\n", "", Lines),
-    Before is Line - 1,
-    length(Earlier, Before),
-    (   append(Earlier, OwnLines, Lines),
-        atomic_list_concat(OwnLines, '\n', Own),
+    line_count(Stream, Last),
+    Count is Last - Line + 1,
+    (   Count > 1,
+        last_lines(Text, To, Count, 1024, Own),
         catch(term_string(Again, Own, [module(Task), subterm_positions(Layout)]), error(_, _), fail),
         Layout = term_position(_, _, _, _, [list_position(_, _, Elements, none)]),
         arg(1, Again, Same), Same =@= Clauses
     ->  foldl(element_line(File, Own), Elements, Places, 0-Line, _)
     ;   same_length(Clauses, Places),
         maplist(=(at(File, Line)), Places)
+    ).
+
+% Own is the last Count lines before the offset To.
+last_lines(Text, To, Count, Window, Own) :-
+    From is max(0, To - Window),
+    Length is To - From,
+    sub_string(Text, From, Length, _, Tail),
+    split_string(Tail, "\n", "", Lines),
+    length(Lines, Found),
+    (   ( Found > Count ; From =:= 0 )
+    ->  Extra is max(0, Found - Count),
+        length(Earlier, Extra),
+        append(Earlier, Wanted, Lines),
+        atomic_list_concat(Wanted, '\n', Own)
+    ;   Wider is Window * 4,
+        last_lines(Text, To, Count, Wider, Own)
     ).
 
 element_line(File, Text, Element, at(File, Line), Offset0-Line0, Offset-Line) :-

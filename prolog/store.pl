@@ -46,6 +46,7 @@ bookkeeping(layer/4).               % Name, Arity, Layer, Functor
 bookkeeping(property/3).            % Name, Arity, Property
 bookkeeping(origin/3).              % Predicate, ClauseReference, Where
 bookkeeping(calls/2).               % Caller, Callee
+bookkeeping(acyclic/3).             % Name, Arity, whether its calls reach no cycle
 bookkeeping(call_site/2).           % Callee, Where: the first call of it
 bookkeeping(negative_at/3).         % Atom, Section, Where
 bookkeeping(model/2).               % Index, Name

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from slipcover_py.checking.bias import head_predicates
-from slipcover_py.checking.spelling import nearest_predicate, suggestion
+from slipcover_py.checking.spelling import Lookalikes, nearest_predicate, suggestion
 from slipcover_py.engine.database import Database
 from slipcover_py.engine.inventory import Call, Inventory
 from slipcover_py.engine.lookups import Lookups
@@ -27,12 +27,13 @@ _NOT_AS_FACTS = {
 def warn_of_predicates(database: Database) -> None:
     inventory, used = Inventory.of(database), _used(database)
     _warn_of_calls(database, inventory)
-    for predicate, (size, place) in inventory.defined.items():
+    known = Lookalikes((used & inventory.defined.keys()) | _DECLARATIONS)
+    for predicate, (_, place) in inventory.defined.items():
         if predicate in used or place is None:
             continue
         if predicate in _NOT_AS_FACTS:
             warn(f"this {predicate} does nothing; {_NOT_AS_FACTS[predicate]}", place)
-        elif predicate not in _DECLARATIONS and (meant := _meant(inventory, used, predicate, size)):
+        elif predicate not in _DECLARATIONS and (meant := _meant(inventory, known, predicate)):
             warn(f"nothing uses {predicate}; did you mean {meant}?", place)
     examples = {*database.targets, *head_predicates(database.bias)}
     for predicate, (_, place) in inventory.negated.items():
@@ -56,17 +57,17 @@ def _used(database: Database) -> set[Predicate]:
     return {*map(predicate_of, literals_of(*goals)), *called, *database.targets}
 
 
-def _meant(
-    inventory: Inventory, used: set[Predicate], predicate: Predicate, size: int
-) -> Predicate | None:
+def _meant(inventory: Inventory, known: Lookalikes, predicate: Predicate) -> Predicate | None:
     """Files hold much that no mode asks for. A slip is rarer than the name that it misses."""
-    commoner = {
+    if predicate in inventory.inputs:
+        return None
+    size = inventory.defined[predicate].size
+    commoner = [
         other
-        for other in used
-        if other in inventory.defined and size <= max(1, inventory.defined[other].size // 10)
-    }
-    is_declared = predicate in inventory.inputs
-    return None if is_declared else nearest_predicate(predicate, commoner | _DECLARATIONS)
+        for other in known.of(predicate)
+        if other in _DECLARATIONS or size <= max(1, inventory.defined[other].size // 10)
+    ]
+    return nearest_predicate(predicate, commoner)
 
 
 def _warn_of_calls(database: Database, inventory: Inventory) -> None:

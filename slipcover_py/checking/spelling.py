@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import difflib
 import re
+from collections import defaultdict
 from collections.abc import Iterable
 
 from slipcover_py.logic.terms import Predicate
@@ -24,6 +25,24 @@ def nearest_predicate(predicate: Predicate, known: Iterable[Predicate]) -> Predi
         return namesakes[0]
     name = nearest_name(predicate.name, [p.name for p in others if p.arity == predicate.arity])
     return Predicate(name, predicate.arity) if name else None
+
+
+class Lookalikes:
+    """Finds the predicates whose name is one slip of a finger away, without trying them all."""
+
+    def __init__(self, predicates: Iterable[Predicate]) -> None:
+        self._by_variant: defaultdict[str, set[Predicate]] = defaultdict(set)
+        for predicate in predicates:
+            for variant in _variants(predicate.name):
+                self._by_variant[variant].add(predicate)
+
+    def of(self, predicate: Predicate) -> set[Predicate]:
+        variants = _variants(predicate.name)
+        return {other for variant in variants for other in self._by_variant.get(variant, ())}
+
+
+def _variants(name: str) -> list[str]:
+    return [name[:cut] + name[cut + 1 :] for cut in range(len(name) + 1)]
 
 
 def suggestion(meant: object | None, otherwise: str) -> str:

@@ -6,6 +6,7 @@ import functools
 import json
 import logging
 import os
+import re
 import sys
 import time
 from collections.abc import Callable, Mapping, Sequence
@@ -55,7 +56,9 @@ def show_json(result: Mapping[str, object]) -> None:
 
 def tell(text: str) -> None:
     status.clear()
-    print(text, file=sys.stderr, flush=True)
+    # A message may quote a file, and a file must not steer the terminal.
+    plain = re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", lambda code: repr(code[0])[1:-1], text)
+    print(plain, file=sys.stderr, flush=True)
 
 
 def table(rows: Sequence[Sequence[object]], left: int = 1) -> str:
@@ -95,6 +98,9 @@ def reporting(command: Callable[Arguments, None]) -> Callable[Arguments, None]:
             raise typer.Exit(LIMIT if isinstance(error, LimitError) else BAD_INPUT) from None
         except MemoryError:
             tell("error: the machine's memory ran out")
+            raise typer.Exit(LIMIT) from None
+        except RecursionError:
+            tell("error: a term is nested too deeply; raise max_nesting if that is meant")
             raise typer.Exit(LIMIT) from None
         except KeyboardInterrupt:
             tell("interrupted")

@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 from slipcover_py.engine.database import Database
 from slipcover_py.engine.decoding import decode_place
-from slipcover_py.engine.prolog import load_module
 from slipcover_py.errors import Place
 from slipcover_py.logic.terms import Predicate
 
@@ -38,7 +37,6 @@ class Inventory:
 
 
 def _take_inventory(database: Database) -> Inventory:
-    load_module("inspection")
     definitions, calls, inputs = database.ask("inventory")
     defined, negated = (
         {
@@ -58,5 +56,4 @@ def _take_inventory(database: Database) -> Inventory:
 
 def count_facts(database: Database) -> int:
     """Examples and declarations are not counted."""
-    load_module("inspection")
     return int(database.ask("count_facts"))

@@ -122,5 +122,9 @@ def test_a_problem_is_shown_with_its_line(run):
     assert result.stdout.startswith("3 mega-examples, 18 facts\n")
 
 
+def test_a_source_line_cannot_steer_the_terminal(run):
+    assert "p q. % \\x1b[2J" in run("check", run.write("p q. % \x1b[2J")).stderr
+
+
 def test_a_program_for_queries_needs_no_target(run):
     assert problems(run, "0.5::rain. wet :- rain. query(wet).") == (0, [])
