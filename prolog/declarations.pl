@@ -53,11 +53,21 @@ list_models(Task) :-
 run_directive(Task, Goal, Where) :-
     Context = context(Task, '$file', keyed, Where),
     (   callable(Goal), resolve(Context, Goal, Predicate, _, _, undefined)
-    ->  input_error(Where, "unknown directive ~q", [Predicate])
+    ->  directive_mend(Predicate, Mend),
+        input_error(Where, "unknown directive ~q; ~w", [Predicate, Mend])
     ;   located(Where, bounded(Task, [Goal], call_goal(Context, Goal)))
     ->  true
     ;   note(Task, Where, "this directive failed", [])
     ).
+
+directive_mend(set/2, "an Aleph task has to be converted, with `slipcover-py import aleph`") :- !.
+directive_mend(Name/_, Mend) :-
+    atom(Name),
+    member(Known/Arity, [ sc/0, set_sc/2, begin_bg/0, end_bg/0, begin_in/0, end_in/0, modeh/2, modeb/2,
+                          determination/2, use_module/1, consult/1, include/1 ]),
+    ( Name == Known ; dwim_match(Name, Known) ), !,
+    format(string(Mend), "did you mean ~q?", [Known/Arity]).
+directive_mend(_, "define it, or remove it").
 
 %!  declaration(+Task, ?Declaration, -Where) is nondet.
 

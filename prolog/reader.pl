@@ -136,39 +136,53 @@ read_step(Source, Section0-Branches, Next, Items, Rest) :-
         Next = Section-Branches
     ).
 
-next_term(source(reading(Task, _, _), File, _, Stream), Section, Term, at(File, Line)) :-
+next_term(source(reading(Task, _, _), File, Text, Stream), Section, Term, at(File, Line)) :-
     read_options(Task, Options),
     catch(stage_facts(Task, Section, Stream, Options, Term),
           error(Formal, Context),
-          read_error(Formal, Context, File, Stream)),
+          read_error(Formal, Context, File-Text, Stream)),
     (   source_location(File, Line) -> true ; line_count(Stream, Line) ),
     (   nonvar(Term)
     ->  check_nesting(Task, Term, at(File, Line))
     ;   input_error(at(File, Line), "syntax error: this is not a clause", [])
     ).
 
-read_error(syntax_error(Cause), Context, File, Stream) :- !,
+read_error(syntax_error(Cause), Context, File-Source, Stream) :- !,
     (   is_unclosed(Cause), source_location(File, Line), Line > 0
     ->  true
     ;   ( Context = stream(_, Line, _, _) ; Context = file(_, Line, _, _) ), Line > 0
     ->  true
     ;   line_count(Stream, Line)
     ),
-    syntax_cause(Cause, Text),
+    (   has_curly_quotes(Source, Stream, Line)
+    ->  Text = "Prolog needs straight quotes, and this line has curly ones"
+    ;   syntax_cause(Cause, Text)
+    ),
     input_error(at(File, Line), "syntax error: ~w", [Text]).
-read_error(resource_error(_), _, File, Stream) :- !,
+read_error(resource_error(_), _, File-_, Stream) :- !,
     line_count(Stream, Line),
     limit_error(at(File, Line), "this term is too large to read; raise max_memory", []).
-read_error(Formal, Context, File, Stream) :-
+read_error(Formal, Context, File-_, Stream) :-
     line_count(Stream, Line),
     located(at(File, Line), throw(error(Formal, Context))).
+
+has_curly_quotes(Source, Stream, Line) :-
+    line_count(Stream, Line),
+    character_count(Stream, To),
+    From is max(0, To - 200),
+    Length is To - From,
+    sub_atom(Source, From, Length, _, Tail),
+    last_lines(Tail, Length, 1, Length, Own),
+    split_string(Own, "\u2018\u2019\u201C\u201D", "", [_, _|_]).
 
 is_unclosed(end_of_file_in_quoted(_)).
 
 syntax_cause(end_of_file_in_quoted(_), "a quote is never closed") :- !.
 syntax_cause(end_of_file_in_block_comment, "a /* comment is never closed") :- !.
 syntax_cause(end_of_clause, "the clause ends too early; is there a comma too many, or a bracket too few?") :- !.
-syntax_cause(operator_expected, "operator expected; is a comma or a full stop missing?") :- !.
+syntax_cause(operator_expected, "operator expected; is a comma or a full stop missing, or quotes?") :- !.
+syntax_cause(punct(_, _), "a term is missing beside a comma or a bracket") :- !.
+syntax_cause(operator_clash, "the operators are ambiguous here; add brackets, or is a full stop missing?") :- !.
 syntax_cause(end_of_file, "the file ends inside a clause; is a full stop missing?") :- !.
 syntax_cause(cannot_start_term, "a term is missing, or a bracket is not matched") :- !.
 syntax_cause(Cause, Text) :-

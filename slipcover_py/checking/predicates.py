@@ -19,6 +19,7 @@ _NOT_AS_FACTS = {
     Predicate("set_sc", 2): "a setting is a directive: put `:-` before it",
     Predicate("begin", 1): "a mega-example starts with begin(model(Name))",
     Predicate("end", 1): "a mega-example ends with end(model(Name))",
+    Predicate("head_pred", 2): "convert a Popper task with `slipcover-py import popper`",
     Predicate("begin_bg", 0): "put `:-` before it",
     Predicate("begin_in", 0): "put `:-` before it",
 }

@@ -24,6 +24,8 @@ def warn_of_slips(problem: Problem, uses_modes: bool = True) -> None:
     for error in unknown_models(database):
         warn(error.message, error.place)
     warn_of_labels(problem)
+    if database.start.file.endswith(".b") and not problem.examples.is_positive.any():
+        warn("convert an Aleph task with `slipcover-py import aleph`", database.start)
 
 
 def warn_of_labels(problem: Problem) -> None:
