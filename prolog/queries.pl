@@ -180,7 +180,8 @@ prove_target(Task, Model, Depth, Atom, Literals, Tail) :-
     (   \+ ground(Atom), \+ \+ head_places(Task, Atom, _) -> typed_atom(Task, Model, Atom) ; true ),
     derive(Task, Model, Depth, Atom, Literals, Tail).
 
-list_target(Task, Model, Depth, Atom, Tail, Tail) :-
+% Succeeds for all that prove_target/6 might, whichever labels are hidden.
+list_target(Task, Model, Depth, Atom, [any(Atom, [])|Tail], Tail) :-
     (   ground(Atom)
     ->  true
     ;   \+ \+ head_places(Task, Atom, _)
