@@ -15,6 +15,7 @@ import slipcover_py
 from datasets.download import download
 from datasets.manifest import PAPER, Dataset
 from slipcover_py import Task, Theory
+from slipcover_py.api.reporting import explained_record
 from slipcover_py.api.running import running
 from slipcover_py.api.task import problem_of, search_settings
 from slipcover_py.checking.leaks import warn_of_class_leaks
@@ -22,7 +23,7 @@ from slipcover_py.engine.prolog import prolog_folder
 from slipcover_py.evaluation.cross_validation import run_fold
 from slipcover_py.evaluation.folds import Fold, choose_folds
 from slipcover_py.evaluation.provenance import file_digests
-from slipcover_py.evaluation.records import FoldRecord, record_fold
+from slipcover_py.evaluation.records import FoldRecord
 from slipcover_py.formats.config_file import read_config
 from slipcover_py.formats.files import write_atomically
 from slipcover_py.settings import Settings
@@ -124,7 +125,7 @@ def run_and_save(run: Run, path: Path) -> list[str]:
             with running(problem):
                 outcome = run_fold(problem, run.folds[path], run.algorithm)
                 warn_of_class_leaks(problem.database, outcome.learned.clauses, problem.examples)
-                record = record_fold(problem, outcome)
+                record = explained_record(task, problem, outcome)
     finally:
         logger.removeHandler(warnings)
     path.parent.mkdir(parents=True, exist_ok=True)

@@ -28,6 +28,7 @@ class Mistake(NamedTuple):
     label: bool
     probability: float
     clauses: list[str]  # that cover it, the likeliest first
+    proofs: str = ""  # or where its clauses fail, as `explain` prints them
 
     @property
     def error(self) -> float:

@@ -138,9 +138,15 @@ def _mistakes(folds: Sequence[FoldRecord]) -> Markup:
 def _reasons(mistake: Mistake) -> Markup:
     lines = [tag("div", tag("code", text)) for text in mistake.clauses]
     shown, rest = lines[:_REASONS_IN_VIEW], lines[_REASONS_IN_VIEW:]
-    if not lines:
-        return joined(["No clause covers it" + " by facts alone" * (mistake.probability > 0) + "."])
-    return joined([*shown, folded(f"{len(rest)} more clauses", *rest) if rest else ""])
+    nothing = "No clause covers it" + " by facts alone" * (mistake.probability > 0) + "."
+    title = "Its likeliest proofs" if mistake.probability > 0 else "Where the clauses fail"
+    return joined(
+        [
+            joined(shown) or nothing,
+            folded(f"{len(rest)} more that cover it", *rest) if rest else "",
+            folded(title, tag("pre", mistake.proofs)) if mistake.proofs else "",
+        ]
+    )
 
 
 def settings_table(settings: Settings) -> Markup:

@@ -66,7 +66,8 @@ def test_the_page_explains_the_worst_mistakes(report):
         worst = [row for row in rows if row["label"] == label][:3]
         assert {row["example"] for row in worst} == {f"t('<u>{fold}{digit}')" for fold in range(3)}
         assert all(float(row["probability"]) == pytest.approx(probability) for row in worst)
-        assert all(reason in row["explanation"] for row in worst)
+        for row in worst:
+            assert f"tag({row['example'][2:-1]},{reason})" in row["explanation"]
 
 
 def test_the_command_on_the_page_repeats_the_run(commands, report):
