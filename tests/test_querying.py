@@ -132,7 +132,9 @@ def test_limits_are_named(tmp_path):
 def test_the_fallback_gives_the_same_answers_and_says_so(cli, tmp_path):
     file = tmp_path / "grid.pl"
     file.write_text(grid(4) + (QUERIES / "volcano.pl").read_text() + "query(eruption).")
-    code = "import sys; sys.modules['dd.cudd'] = None; from slipcover_py.cli.main import main; main()"
+    code = (
+        "import sys; sys.modules['dd.cudd'] = None; from slipcover_py.cli.main import main; main()"
+    )
 
     def without_cudd(*flags):
         command = [sys.executable, "-c", code, "query", file, *flags]
