@@ -16,11 +16,11 @@
 :- use_module(lpad, [encode_clause/4]).
 :- use_module(python, [call_python/3]).
 :- use_module(program, [with_program/5]).
-:- use_module(reader, [declare_operators/1, read_sources/4, read_task/4]).
+:- use_module(reader, [read_sources/4, read_task/4]).
 :- use_module(saturation, [bottom_clauses/5, mode_constants/4]).
 :- use_module(staging, [clear_stage/1]).
 :- use_module(store, [close_task/1, forget/2, has/2, open_task/1, remember/2]).
-:- use_module(terms, [encode_term/2, parse_text/2]).
+:- use_module(terms, [declare_operators/1, encode_term/2, parse_text/2]).
 :- use_module(theory_files, [record_saved_settings/2, theory_clauses/2]).
 
 /** <module> The one door through which Python calls Prolog

@@ -1,7 +1,6 @@
 :- module(sc_reader,
           [ read_sources/4,             % +Task, +Sources, +Files, -Items
             read_task/4,                % +Task, +Sources, +Files, -Items
-            declare_operators/1,        % +Task
             read_goal/4                 % +Task, +Text, -Goal, -Names
           ]).
 :- use_module(library(apply), [foldl/4, foldl/5, maplist/2, maplist/3]).
@@ -19,14 +18,6 @@
 An item is item(Section, Term, Where). Section is `plain`, `bg`, `in`,
 model(Name) or `directive`. No goal of the user's runs here.
 */
-
-%!  declare_operators(+Task) is det.
-
-declare_operators(Task) :-
-    forall(member(op(Priority, Type, Name),
-                  [ op(500, fy, #), op(500, fy, -#), op(700, xfx, ::),
-                    op(900, fy, not), op(1200, xfx, <-) ]),
-           op(Priority, Type, Task:Name)).
 
 %!  read_goal(+Task, +Text, -Goal, -Names:list) is det.
 %   Reads exactly one term, with or without its full stop.

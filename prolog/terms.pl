@@ -1,5 +1,6 @@
 :- module(sc_terms,
-          [ encode_term/2,              % +Term, -Encoded
+          [ declare_operators/1,        % +Module
+            encode_term/2,              % +Term, -Encoded
             encode_term/3,              % +Variables, +Term, -Encoded
             term_text/2,                % +Term, -Text
             parse_text/2,               % +Text, -Term
@@ -7,7 +8,7 @@
             conjunction/2               % +Goals, -Conjunction
           ]).
 :- use_module(library(apply), [maplist/3]).
-:- use_module(library(lists), [nth0/3]).
+:- use_module(library(lists), [member/2, nth0/3]).
 
 /** <module> How terms cross to Python and back
 
@@ -16,6 +17,17 @@ as they are. Towards Python a variable is its number, a constant or a ground
 list is its source text, and any other compound is [Name|Arguments]. Towards
 Prolog a term is source text.
 */
+
+%!  declare_operators(+Module) is det.
+
+declare_operators(Module) :-
+    forall(member(op(Priority, Type, Name),
+                  [ op(500, fy, #), op(500, fy, -#), op(700, xfx, ::),
+                    op(900, fy, not), op(1200, xfx, <-) ]),
+           op(Priority, Type, Module:Name)).
+
+% Text is written with the operators that a task reads it with, and without janus's `@`.
+:- set_module(base(system)), declare_operators(sc_terms).
 
 %!  encode_term(+Term, -Encoded) is det.
 %!  encode_term(+Variables:list, +Term, -Encoded) is det.

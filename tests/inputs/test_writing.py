@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from slipcover_py import InputError
+from slipcover_py import InputError, Theory
 from slipcover_py.formats.files import write_atomically
 
 from .support import TASK
@@ -24,6 +24,12 @@ def test_a_failed_write_leaves_the_old_file_and_nothing_else(failure, raised, ru
     with pytest.raises(raised):
         write_atomically("theory.pl", "new")
     assert {path.name: path.read_text() for path in Path().iterdir()} == {"theory.pl": "old"}
+
+
+def test_a_list_of_operators_reads_back_the_same(run):
+    theory = Theory.from_text("h(['@'(a), '-'('#', a), not(b), '::'(a, b)]):0.5.")
+    theory.save("theory.pl")
+    assert Theory.load("theory.pl").clauses == theory.clauses
 
 
 def test_a_write_keeps_the_link_and_the_permissions(run):
