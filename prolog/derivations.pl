@@ -8,9 +8,11 @@
             forget_derivations/0
           ]).
 :- use_module(library(apply), [maplist/2]).
+:- use_module(library(error), [resource_error/1]).
 :- use_module(library(lists), [member/2]).
 :- use_module(library(pairs), [group_pairs_by_key/2]).
 :- use_module(library(solution_sequences), [call_nth/2, distinct/2]).
+:- use_module(library(terms), [term_size/2]).
 :- use_module(database, [forget_answers/0]).
 :- use_module(store, [has/2]).
 
@@ -44,8 +46,18 @@ snapshot(Term, Snapshot) :-
 % last argument keeps the goal from being ground.
 derived(Task, Model, Depth, Atom, proved) :-
     Task:rule(Atom, Model, Depth, Edge),
+    term_size(Atom, Cells),
+    (   Cells < 64 -> true ; spend_memory(Cells) ),
     variant_hash(atom(Depth, Atom), Hash),
     assertz(edge(Hash, atom(Depth, Atom), Edge)).
+
+% Answers that grow without end, as n(s(s(...))), fill the memory within few inferences.
+spend_memory(Cells) :-
+    (   nb_current(sc_cells, Before) -> true ; Before = 0 ),
+    Total is Before + Cells,
+    nb_setval(sc_cells, Total),
+    current_prolog_flag(table_space, Bytes),
+    (   Total * 64 < Bytes -> true ; resource_error(memory) ).
 
 %!  recorded_edge(+Node, -Edge) is nondet.
 
@@ -158,5 +170,6 @@ some_solutions([Template-Node|Solutions], Chosen, Literals, Tail) :-
 
 forget_derivations :-
     forget_answers,
+    nb_setval(sc_cells, 0),
     retractall(edge(_, _, _)),
     retractall(settled(_, _)).

@@ -5,7 +5,7 @@
             encode_graph/3,             % +Nodes, -Flat, -Variables
             node_text/2                 % +Node, -Text
           ]).
-:- use_module(library(apply), [foldl/4, foldl/5, maplist/3, maplist/4]).
+:- use_module(library(apply), [foldl/4, foldl/5, maplist/2, maplist/3]).
 :- use_module(library(lists), [append/3, member/2]).
 :- use_module(library(pairs), [pairs_keys/2, pairs_values/2]).
 :- use_module(bodies, [compile_body/5]).
@@ -14,6 +14,7 @@
 :- use_module(program, [with_program/5]).
 :- use_module(store, [has/2]).
 :- use_module(terms, [encode_term/2, term_text/2]).
+:- use_module(twins, [fact_readers/3, fingerprint/3]).
 
 /** <module> Explanations, in factored form
 
@@ -37,19 +38,34 @@ only in their constants get the same list.
 
 explain_examples(Task, Clauses, Options, Queries, [Numbers, Graphs]) :-
     setup_call_cleanup(
-        trie_new(Seen),
+        maplist(trie_new, [Seen, Known]),
         with_program(Task, Clauses, Options, Program,
-                     (   State = state(none),
-                         findall(Number-New,
-                                 (   member(Query, Queries),
-                                     query_graph(Task, Program, Options, State, Query, Graph),
-                                     graph_number(Seen, Graph, Number, New)
-                                 ),
-                                 Pairs)
-                     )),
-        ( trie_destroy(Seen), forget_derivations )),
+                     findall(Pair, numbered_query(Task, Program, Options, Seen-Known, Queries, Pair), Pairs)),
+        ( maplist(trie_destroy, [Seen, Known]), forget_derivations )),
     pairs_keys(Pairs, Numbers),
     findall(Graph, member(_-[Graph], Pairs), Graphs).
+
+% Known has the graph numbers of the queries in mega-examples that may have a twin.
+numbered_query(Task, Program, Options, Seen-Known, Queries, Number-New) :-
+    get_dict(depth, Options, Depth),
+    arg(3, Program, Bodies),
+    fact_readers(Task, Bodies, Readers),
+    State = state(none),
+    Last = last(none),
+    member(Query, Queries),
+    query_root(Task, Depth, Query, Model, Root, Atoms),
+    (   arg(1, Last, Model-Fingerprint)
+    ->  true
+    ;   fingerprint(Readers, Model, Fingerprint),
+        nb_setarg(1, Last, Model-Fingerprint)
+    ),
+    (   Fingerprint \== unique, trie_lookup(Known, Fingerprint-Root, Number)
+    ->  New = []
+    ;   enter_world(Program, Options, State, Model, Atoms),
+        root_graph(Task-Model, Bodies, Options, Root, Graph),
+        graph_number(Seen, Graph, Number, New),
+        (   Fingerprint == unique -> true ; trie_insert(Known, Fingerprint-Root, Number) )
+    ).
 
 graph_number(Seen, Graph, Number, New) :-
     variant_sha1(Graph, Digest),
@@ -60,11 +76,7 @@ graph_number(Seen, Graph, Number, New) :-
         New = [Graph]
     ).
 
-query_graph(Task, Program, Options, State, Query, [Flat, Variables, Names]) :-
-    get_dict(depth, Options, Depth),
-    query_root(Task, Depth, Query, Model, Root, Atoms),
-    enter_world(Program, Options, State, Model, Atoms),
-    arg(3, Program, Bodies),
+root_graph(Task-Model, Bodies, Options, Root, [Flat, Variables, Names]) :-
     bounded(Task, Bodies, explanation_graph(Task-Model, [Root], Nodes)),
     encode_graph(Nodes, Flat, Variables),
     (   get_dict(named, Options, @(true))

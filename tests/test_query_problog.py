@@ -9,8 +9,7 @@ from problog.eval_nodes import NegativeCycle
 from problog.evaluator import InconsistentEvidenceError
 from problog.program import PrologString
 
-from slipcover_py import InputError, Task
-from slipcover_py.api.querying import explain, query
+from slipcover_py import InputError, Task, explain, query
 from slipcover_py.inference import bdd, orders
 
 PROGRAMS = int(os.environ.get("SLIPCOVER_RANDOM_PROGRAMS", "60"))
@@ -71,7 +70,7 @@ def test_answers_equal_problogs(seed):
     assert own_answers(text) == (expected and pytest.approx(expected, abs=1e-9)), text
 
 
-@pytest.mark.parametrize("position", range(1, 5))
+@pytest.mark.parametrize("position", range(5))
 def test_every_variable_order_gives_the_same_answers(position, monkeypatch):
     programs = [random_program(seed) for seed in range(8)]
     expected = [own_answers(text) for text in programs]

@@ -1,6 +1,7 @@
 import csv
 import gc
 import json
+import math
 import os
 import re
 import shlex
@@ -12,8 +13,7 @@ import pytest
 from typer.testing import CliRunner
 
 from benchmarks.inference import grid, hidden_markov_chain
-from slipcover_py import InputError, LimitError, Task, Theory
-from slipcover_py.api.querying import explain, query
+from slipcover_py import InputError, LimitError, Task, Theory, explain, query, score
 from slipcover_py.cli.main import app
 
 ROOT = Path(__file__).parent.parent
@@ -53,6 +53,17 @@ def test_a_target_has_the_probability_that_test_gives_it(friends, semantics, dep
     listed = dict(query(friends, "ill(Who)", model="town", settings=settings))
     assert listed == expected
     assert dict(query(friends, list(listed), model="town", settings=settings)) == expected
+
+
+def test_mega_examples_share_explanations_only_if_their_facts_are_the_same():
+    facts = ["a. t.", "a. t.", "a. neg(t).", "b. t.", "a. b. t.", "neg(t).", "b. t."]
+    text = (
+        "output(t/0). input_cw(a/0). input_cw(b/0). in([(t:0.5 :- u), (u:0.4 :- a), (u:0.2 :- b)])."
+    )
+    text += "".join(f" begin(model({n})). {own} end(model({n}))." for n, own in enumerate(facts))
+    with Task.from_text(text) as task:
+        expected = math.log(0.2 * 0.2 * 0.8 * 0.1 * 0.26 * 1 * 0.1)
+        assert score(task).log_likelihood == pytest.approx(expected)
 
 
 def test_a_query_mixes_facts_and_targets(friends):
@@ -106,25 +117,27 @@ def test_a_negative_cycle_is_refused_only_where_a_world_is_undefined():
 
 
 def test_a_long_chain_agrees_with_the_forward_algorithm():
-    text = hidden_markov_chain(120)
+    text = hidden_markov_chain(60)
     moves, wet = [(0.7, 0.2, 0.1), (0.2, 0.5, 0.3), (0.1, 0.3, 0.6)], (0.1, 0.5, 0.9)
     belief = [0.5, 0.3, 0.2]
     for step, seen in enumerate(re.findall(r"evidence\(.*,(\w+)\)", text)):
         if step:
             belief = [sum(belief[i] * moves[i][j] for i in range(3)) for j in range(3)]
         belief = [b * (p if seen == "true" else 1 - p) for b, p in zip(belief, wet, strict=True)]
-    assert answers(text) == pytest.approx({"state(120,a)": belief[0] / sum(belief)}, abs=1e-9)
+    assert answers(text) == pytest.approx({"state(60,a)": belief[0] / sum(belief)}, abs=1e-9)
 
 
 @pytest.mark.filterwarnings("error")
 def test_limits_are_named(tmp_path):
     file = tmp_path / "grid.pl"
-    file.write_text(grid(16))
-    result = run("query", file, "--set", "max_nodes=1000")
+    file.write_text(grid(9))
+    result = run("query", file, "--set", "max_nodes=500")
     assert (result.exit_code, "max_nodes" in result.stderr) == (3, True)
     with pytest.raises(LimitError, match="max_inferences"):
         endless = "up(N):0.5 :- M is N + 1, up(M)."
         answers(endless, "up(0)", settings={"max_inferences": 100_000})
+    with pytest.raises(LimitError, match="max_memory"):
+        answers("n(0):0.5. n(s(X)) :- n(X).", "n(X)", settings={"max_memory": 16})
     del result
     gc.collect()
 

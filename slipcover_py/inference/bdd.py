@@ -145,7 +145,7 @@ class _Manager:
 
     def _add_variables(self, count: int) -> None:
         if self._is_cudd:
-            grown = min(2 ** (256 * min(count, 512) + 128 * count).bit_length(), _LARGEST_CACHE)
+            grown = min(2 ** (768 * min(count, 170) + 128 * count).bit_length(), _LARGEST_CACHE)
             cache = max(self._cache, grown)
             tables = _EMPTY_BYTES + cache * _BYTES_PER_ENTRY + count * _BYTES_PER_VARIABLE
             self._bdd.configure(

@@ -4,23 +4,33 @@ from __future__ import annotations
 
 import heapq
 import itertools
-from collections import defaultdict, deque
+from collections import Counter, defaultdict, deque
 from collections.abc import Iterator
 
 from slipcover_py.inference.graph import CERTAIN, Edge, Nodes, children, components
 
 Vertex = tuple[str, int]
+_FEW_SHARED = 20
 
 
 def candidate_orders(nodes: Nodes, roots: int) -> Iterator[list[int]]:
-    """No one order suits all programs. The first is cheap, and suits most learned theories."""
-    yield layered(nodes, roots)
+    """No one order suits all programs. `layered` is cheap, and suits most learned theories."""
+    is_network = len(nodes) > _FEW_SHARED and _shared_subgoals(nodes) > _FEW_SHARED
+    if not is_network:
+        yield layered(nodes, roots)
     swept = sweep(nodes)
     yield swept
     yield swept[::-1]
+    if is_network:
+        yield layered(nodes, roots)
     causes_first = bottom_up(nodes)
     yield causes_first[::-1]
     yield causes_first
+
+
+def _shared_subgoals(nodes: Nodes) -> int:
+    parents = Counter(child for edges in nodes for child in set(children(edges)))
+    return sum(count > 1 and bool(children(nodes[node])) for node, count in parents.items())
 
 
 def layered(nodes: Nodes, roots: int) -> list[int]:
