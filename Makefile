@@ -3,9 +3,12 @@ BIN := .venv/bin
 .PHONY: help setup demo test lint clean
 
 help:
-	@echo "make setup   install SWI-Prolog and the Python packages, into .venv"
-	@echo "make demo    learn a theory from generated data"
-	@echo "make test    run the linters and the tests"
+	@echo "make setup      install SWI-Prolog and the Python packages, into .venv"
+	@echo "make demo       learn a theory from generated data"
+	@echo "make test       run the linters and the tests"
+	@echo "make benchmark  measure speed and memory"
+	@echo "make data       fetch the datasets of the SLIPCOVER paper"
+	@echo "make reproduce  rerun the paper's experiments, into results/"
 
 setup: .venv/installed
 

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import difflib
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import fields, replace
+from itertools import groupby
 from typing import Any, NamedTuple
 
 from slipcover_py.errors import InputError, Place
@@ -22,6 +23,7 @@ DEFAULT_PRESET = "compact"
 _SEARCH_LIMITS = {
     "bottom_examples": 1,
     "saturation_steps": 2,
+    "max_mode_literals": 100,
     "max_variables": 5,
     "max_variable_depth": 4,
     "max_body_length": 6,
@@ -30,8 +32,8 @@ _SEARCH_LIMITS = {
 }
 PRESETS: dict[str, dict[str, Any]] = {
     "paper": {},
-    "compact": {**_SEARCH_LIMITS, "bottom_models": 30, "search_steps": 4, "beam_size": 10},
-    "accurate": {**_SEARCH_LIMITS, "bottom_models": 100, "search_steps": 4, "beam_size": 20},
+    "compact": {**_SEARCH_LIMITS, "bottom_models": 30, "search_steps": 5, "beam_size": 12},
+    "accurate": {**_SEARCH_LIMITS, "bottom_models": 100, "search_steps": 3, "beam_size": 10},
 }
 
 _TABLE = {field.name: field.metadata for field in fields(Settings) if field.metadata}
@@ -87,8 +89,7 @@ def _with_preset(settings: Settings, name: str) -> Settings:
 
 
 def assign(settings: Settings, layer: Iterable[Assignment]) -> Settings:
-    # In cplint, depth_bound=false holds wherever the depth is set.
-    for assignment in sorted(layer, key=lambda assignment: assignment.name == "depth_bound"):
+    for assignment in _in_effective_order(layer):
         try:
             changes = _changes(settings, assignment)
         except ValueError as expected:
@@ -96,6 +97,12 @@ def assign(settings: Settings, layer: Iterable[Assignment]) -> Settings:
             raise InputError(f"the setting {name} takes {expected}, not {value}", place) from None
         settings = replace(settings, **changes, stated=settings.stated | changes.keys())
     return settings
+
+
+def _in_effective_order(layer: Iterable[Assignment]) -> Iterator[Assignment]:
+    """In cplint, depth_bound=false holds wherever in its file the depth is set."""
+    for file, own in groupby(layer, lambda assignment: assignment.place and assignment.place.file):
+        yield from sorted(own, key=lambda one: bool(file) and one.name == "depth_bound")
 
 
 def _changes(settings: Settings, assignment: Assignment) -> dict[str, Any]:

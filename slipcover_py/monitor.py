@@ -55,11 +55,11 @@ class Monitor:
         was_cut_short = self.was_cut_short or self.stopped_at is not None
         return Tally(dict(self.phases), self.candidates, self.skipped, was_cut_short)
 
-    def absorb(self, tally: Tally) -> None:
-        """Adds what a part of the run did, here or in a worker."""
+    def absorb(self, tally: Tally, is_nested: bool = True) -> None:
+        """Adds what a part of the run did: nested in this one, or beside it in a worker."""
         for name, seconds in tally.phases.items():
             self.phases[name] += seconds
-            self._nested_seconds += seconds
+            self._nested_seconds += seconds * is_nested
         self.candidates += tally.candidates
         self.skipped += tally.skipped
         self.was_cut_short |= tally.was_cut_short
@@ -93,13 +93,15 @@ def overtime(seconds: float = math.inf) -> Iterator[None]:
 
 
 @contextmanager
-def subtask(name: str, share_of_time: float) -> Iterator[None]:
+def time_share(share: float, name: str = "") -> Iterator[None]:
     """A part of the run that has its own share of the time that is left."""
     outer, now = current(), time.monotonic()
+    outer.should_stop()
     inner = Monitor(
-        now + (outer.deadline - now) * share_of_time,
+        now + (outer.deadline - now) * share,
         outer.is_cancelled,
-        lambda text: outer.show_progress(f"{name}: {text}"),
+        (lambda text: outer.show_progress(f"{name}: {text}")) if name else outer.show_progress,
+        stopped_at=outer.stopped_at,
     )
     try:
         with monitoring(inner):
@@ -135,5 +137,5 @@ def warn(message: str, place: Place | None = None) -> None:
     logger.warning("%s", located(message, place))
 
 
-def skip_candidate(error: SlipcoverError) -> None:
-    current().skipped[str(error)] += 1
+def skip_candidate(error: SlipcoverError, count: int = 1) -> None:
+    current().skipped[str(error)] += count

@@ -119,6 +119,11 @@ class Settings:
         1, _integer(1), "NA: bottom clauses from each of them", "initial_clauses_per_megaex"
     )
     saturation_steps: int = _setting(1, _integer(1), "NS: passes over the body modes", "d")
+    max_mode_literals: int | None = _setting(
+        None,
+        _integer(1, ("none",)),
+        "in a pass, a mode takes no more inputs once it has added this many literals",
+    )
     search_steps: int = _setting(10, _integer(1), "NI: steps of the beam search", "max_iter")
     beam_size: int = _setting(100, _integer(1), "NB: clauses in the beam", "beamsize")
     max_variables: int = _setting(4, _integer(0), "NV: the most variables in a clause", "max_var")

@@ -14,8 +14,8 @@ from slipcover_py.api.task import (
     settings_for,
 )
 from slipcover_py.api.theory import Theory, theory_under
-from slipcover_py.checking.bias import warn_of_unused_modes
 from slipcover_py.checking.leaks import warn_of_class_leaks
+from slipcover_py.checking.slips import warn_if_nothing_learned, warn_of_slips
 from slipcover_py.errors import InputError
 from slipcover_py.learning.emblem import emblem
 from slipcover_py.learning.learner import check_algorithm, learn_theory
@@ -59,10 +59,10 @@ def learn(
     check_algorithm(algorithm)
     problem = problem_of(task, train, search_settings(task, preset, settings), seed)
     with running(problem, time_limit, progress, jobs, scheduler) as run:
-        run.problem.require_positives()
-        warn_of_unused_modes(problem.database)
+        warn_of_slips(run.problem)
         learned = learn_theory(run.problem, algorithm)
         with overtime():
+            warn_if_nothing_learned(run.problem, learned.clauses)
             warn_of_class_leaks(problem.database, learned.clauses, run.problem.examples)
         theory, monitor = theory_under(learned.clauses, learned.settings), run.monitor
         return LearnResult(
@@ -88,6 +88,7 @@ def fit(
     """Fits the probabilities of `theory`, or of the task's own, by maximum likelihood."""
     problem = problem_of(task, train, settings_for(task, theory, settings), seed)
     with running(problem, time_limit, progress) as run:
+        warn_of_slips(problem, uses_modes=False)
         problem.require_positives()
         fitted = emblem(problem, clauses_to_use(task, theory))
         for clause in fitted.unused:
@@ -103,7 +104,7 @@ def clauses_to_use(task: Task, theory: Theory | None) -> tuple[Clause, ...]:
     if theory is not None:
         return theory._clauses
     database = task._database
-    if not (clauses := database.theory + database.bias.fixed_rules):
+    if not (clauses := database.own_clauses):
         raise InputError(
             "the task holds no theory: name a theory file, or add one with in([...])",
             database.start,

@@ -89,6 +89,6 @@ def _proving(
     task: Task, theory: Theory | None, settings: SettingValues | None, time_limit: float | None
 ) -> Iterator[tuple[Prover, int]]:
     database, own = task._database, settings_for(task, theory, settings)
-    clauses = database.theory + database.bias.fixed_rules if theory is None else theory._clauses
+    clauses = database.own_clauses if theory is None else theory._clauses
     with running(problem_of(task, None, own), time_limit):
         yield Prover(database, clauses, own), own.max_nodes

@@ -28,7 +28,7 @@ def sample_bottoms(problem: Problem, head: Mode, most: int) -> Iterator[list[Lit
     modes, size = usable_modes(problem, head), 0
     for example in problem.generator("check").permutation(ids)[:most].tolist():
         seed = Seed(example, head.number, 0)
-        (flat,) = lookups.bottom_clauses([seed], modes, problem.settings.saturation_steps)
+        (flat,) = lookups.bottom_clauses([seed], modes, problem.settings)
         if literals := list(_literals(problem.database.bias.modes, flat)):
             yield literals
         if (size := size + len(literals)) > _MOST_LITERALS:
@@ -40,7 +40,7 @@ def as_clause(problem: Problem, bottom: Sequence[Literal]) -> Clause:
     literals: list[list[Term]] = []
     for mode, numbers in bottom:
         bindings: dict[Var, Term] = {}
-        for position, (marker, number) in enumerate(zip(mode.placemarkers, numbers, strict=True)):
+        for (position, marker), number in zip(mode.variables_first, numbers, strict=True):
             if marker.is_constant:
                 bindings[Var(position)] = lookups.terms([number])[0]
             else:

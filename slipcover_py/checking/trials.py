@@ -39,7 +39,7 @@ def try_modes(problem: Problem) -> Clause | None:
 
 
 def try_theory(problem: Problem) -> None:
-    theory = problem.database.theory + problem.database.bias.fixed_rules
+    theory = problem.database.own_clauses
     if theory and len(problem.examples):
         once = problem.with_settings(em_iterations=0, restarts=1)
         for clause in emblem(once, theory).unused:

@@ -31,7 +31,9 @@ def candidate_atoms(
     )
     ids = first + np.arange(len(own))
     try:
-        yield Examples(ids, own, np.ones(len(own), dtype=bool), np.ones(len(own)))
+        yield Examples(
+            ids, own, np.ones(len(own), dtype=bool), np.ones(len(own)), np.ones(len(own))
+        )
     finally:
         with overtime():
             database.ask("close_candidates", ids.tolist())

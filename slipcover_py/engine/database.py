@@ -104,6 +104,13 @@ class Database:
             return False
         return True
 
+    @property
+    def own_clauses(self) -> tuple[Clause, ...]:
+        """The files' theory with the fixed rules, which a saved theory holds already."""
+        return self.theory + tuple(
+            rule for rule in self.bias.fixed_rules if rule not in self.theory
+        )
+
     def ask(self, name: str, *arguments: object) -> Any:
         if self._module is None:
             raise InputError("this task has been closed")

@@ -16,6 +16,7 @@ class Examples:
     models: Ints
     is_positive: Mask
     weights: Floats
+    sizes: Floats  # how many examples each stands for, where they are a sample
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -32,7 +33,11 @@ class Examples:
         table = np.array(runs, dtype=float).reshape(-1, 4)
         models, labels, _, weights = np.repeat(table, table[:, 2].astype(int), axis=0).T
         return Examples(
-            first_id + np.arange(len(models)), models.astype(np.int64), labels > 0, weights.copy()
+            first_id + np.arange(len(models)),
+            models.astype(np.int64),
+            labels > 0,
+            weights.copy(),
+            weights.copy(),
         )
 
     @staticmethod
@@ -62,4 +67,4 @@ class Examples:
         kept = min(len(rarer), most // 2)
         for rows, size in ((rarer, kept), (commoner, most - kept)):
             factors[generator.choice(rows, size, replace=False)] = len(rows) / max(size, 1)
-        return self.reweighted(factors)[factors > 0]
+        return replace(self.reweighted(factors), sizes=self.sizes * factors)[factors > 0]

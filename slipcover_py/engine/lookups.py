@@ -19,6 +19,7 @@ from slipcover_py.logic.modes import Mode
 from slipcover_py.logic.terms import Predicate, Term, Var, compound, prolog_list
 from slipcover_py.logic.writing import write_term
 from slipcover_py.monitor import phase
+from slipcover_py.settings import Settings
 
 
 class LiteralKind(NamedTuple):
@@ -77,13 +78,18 @@ class Lookups:
         return self._kinds[literal]
 
     def bottom_clauses(
-        self, seeds: Sequence[Seed], modes: Sequence[Mode], steps: int
+        self, seeds: Sequence[Seed], modes: Sequence[Mode], settings: Settings
     ) -> list[list[int]]:
         """In the flat form of prolog/saturation.pl."""
         with phase("saturation"):
             numbers = [mode.number for mode in modes]
             return list(
-                self._database.ask("bottom_clauses", [list(seed) for seed in seeds], numbers, steps)
+                self._database.ask(
+                    "bottom_clauses",
+                    [list(seed) for seed in seeds],
+                    numbers,
+                    [settings.saturation_steps, settings.max_mode_literals or "infinite"],
+                )
             )
 
     def mode_constants(self, mode: Mode, models: Sequence[int]) -> list[tuple[int, ...]]:

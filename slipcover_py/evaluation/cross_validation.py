@@ -13,9 +13,10 @@ from slipcover_py.engine.examples import Examples
 from slipcover_py.errors import InputError
 from slipcover_py.evaluation.folds import Fold
 from slipcover_py.evaluation.scores import Score, score_theory
-from slipcover_py.learning.learner import Learned, learn_theory
+from slipcover_py.learning.learner import learn_theory
 from slipcover_py.learning.problem import Problem
-from slipcover_py.monitor import Stopped, current, overtime, subtask
+from slipcover_py.learning.result import Learned
+from slipcover_py.monitor import Stopped, current, overtime, time_share
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,6 @@ class FoldOutcome:
 class _Job(NamedTuple):
     fold: Fold
     algorithm: str
-    share_of_time: float  # of what is left when it starts
 
 
 def cross_validate(problem: Problem, folds: Sequence[Fold], algorithm: str) -> list[FoldOutcome]:
@@ -53,16 +53,14 @@ def cross_validate(problem: Problem, folds: Sequence[Fold], algorithm: str) -> l
                 f"without the fold {fold.name} there is no positive example to learn from",
                 (declared and declared.place) or problem.database.start,
             )
-    at_once = problem.workers.count if problem.workers else 1
-    rounds = [-((number - len(folds)) // at_once) for number in range(len(folds))]
-    jobs = [_Job(fold, algorithm, 1 / left) for fold, left in zip(folds, rounds, strict=True)]
+    jobs = [_Job(fold, algorithm) for fold in folds]
     return [outcome for outcome in problem.map(_run_job, jobs) if outcome]
 
 
 def _run_job(problem: Problem, job: _Job) -> FoldOutcome | None:
     if current().is_cancelled():
         return None
-    with suppress(Stopped), subtask(f"fold {job.fold.name}", job.share_of_time):
+    with suppress(Stopped), time_share(1.0, f"fold {job.fold.name}"):
         return run_fold(replace(problem, workers=None), job.fold, job.algorithm)
     return None
 

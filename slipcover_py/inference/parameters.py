@@ -37,6 +37,25 @@ def head_probabilities(parameters: Sequence[float]) -> list[float]:
     return probabilities
 
 
+def rounded(probability: float, digits: int = 6) -> float:
+    """Digits are counted from the nearer of 0 and 1, so that rounding never reaches either."""
+    if probability < 0.999:
+        return float(f"{probability:.{digits}g}")
+    return round(1 - float(f"{1 - probability:.3g}"), 15)
+
+
+def _rounded_heads(parameters: Sequence[float]) -> list[float]:
+    """Heads that leave next to nothing to the null head must leave no less after rounding."""
+    exact = head_probabilities(parameters)
+    probabilities = [rounded(probability) for probability in exact]
+    if len(exact) > 1 and sum(exact) > 0.9999:
+        largest = exact.index(max(exact))
+        probabilities[largest] = round(
+            probabilities[largest] + rounded(sum(exact)) - sum(probabilities), 15
+        )
+    return probabilities
+
+
 class Parameters:
     """One block of parameters for each clause, or for each value that ties a clause's."""
 
@@ -77,6 +96,14 @@ class Parameters:
     def random_start(self, generator: np.random.Generator) -> Floats:
         is_random = self.is_free & [head.annotation == "learned" for head in self._heads]
         return np.where(is_random, generator.uniform(0.05, 0.95, len(is_random)), self.stated)
+
+    def rounded(self, vector: Floats) -> Floats:
+        """The parameters of the theory as it will be written, so that it means what was scored."""
+        result = vector.copy()
+        for blocks in self.blocks_by_clause():
+            for _, block in blocks:
+                result[block] = boolean_parameters(_rounded_heads(vector[block].tolist()))
+        return result
 
     def blocks_by_clause(self) -> list[list[tuple[Values, slice]]]:
         blocks: list[list[tuple[Values, slice]]] = [[] for _ in self.clauses]
@@ -125,9 +152,14 @@ def _fitted_clause(clause: Clause, values: Values, parameters: Floats) -> Clause
         if isinstance(variable, Var)
     }
     heads = tuple(
-        head if head.annotation == "fixed" else Head(head.atom, probability)
+        head if head.annotation == "fixed" else Head(head.atom, _without_noise(probability))
         for head, probability in zip(
             clause.heads, head_probabilities(parameters.tolist()), strict=True
         )
     )
     return replace(clause, heads=heads).substituted(bindings)
+
+
+def _without_noise(probability: float) -> float:
+    shorter = float(f"{probability:.12g}")
+    return shorter if shorter < 1 else round(probability, 15)

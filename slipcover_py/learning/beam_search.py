@@ -30,6 +30,15 @@ class Step:
         self._space, self._seen = space, seen
         self._starts = [0, *accumulate(self.sizes)]
 
+    def family(self, number: int) -> tuple[object, ...]:
+        """Equal for the refinements of one clause that differ only in their last constant."""
+        group = bisect_right(self._starts, number) - 1
+        *others, (template, variables) = (
+            self.groups[group].extensions.menu.members[number - self._starts[group]].literals
+        )
+        own = self._space.vocabulary.templates[template]
+        return (group, *others, own.shape if own.shape.kind == "threshold" else template, variables)
+
     def best_first(self, scores: Floats, numbers: Ints) -> Iterator[tuple[int, Candidate]]:
         """The clauses that have not been met before. Each is built only when it is asked for."""
         for number in numbers[np.argsort(-scores[numbers], kind="stable")].tolist():
@@ -46,10 +55,11 @@ class Strategy(Protocol):
         """Scores the refinements, keeps the promising ones, and picks those to refine next."""
 
 
-def beam_search(space: ClauseSpace, strategy: Strategy) -> None:
-    beam = [space.root]
+def beam_search(
+    space: ClauseSpace, strategy: Strategy, beam: Sequence[Candidate], steps: int
+) -> None:
     seen: set[object] = set()
-    for _ in range(space.settings.search_steps):
+    for _ in range(steps):
         groups = [group for clause in beam for group in clause_refinements(space, clause)]
         if not groups:
             break

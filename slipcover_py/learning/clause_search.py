@@ -16,12 +16,11 @@ from slipcover_py.learning.beam_search import Step, beam_search
 from slipcover_py.learning.coverage.counts import counter_for
 from slipcover_py.learning.problem import Problem
 from slipcover_py.learning.scoring import Residual, Trials, try_refinements
-from slipcover_py.learning.space.beams import Beam, initial_beams
+from slipcover_py.learning.space.beams import Beam
 from slipcover_py.learning.space.refinement import Candidate, ClauseSpace
 from slipcover_py.logic.clauses import Clause
-from slipcover_py.logic.modes import Mode
 from slipcover_py.logic.terms import Predicate, predicate_of, variables_of
-from slipcover_py.monitor import Stopped, progress
+from slipcover_py.monitor import Stopped, checkpoint, progress
 
 
 class Column(NamedTuple):
@@ -60,19 +59,18 @@ class ClauseLists(NamedTuple):
     background: list[Proposal]
 
 
-def search_clauses(problem: Problem, mode: Mode) -> list[ClauseLists]:
-    """The promising clauses of each head of a mode. If the run is stopped, those found so far."""
-    searches: list[_Search] = []
+def search_clauses(problem: Problem, beam: Beam) -> ClauseLists:
+    """The promising clauses of one head. If the run is stopped, those found so far."""
+    progress(f"searching clauses for {', '.join(map(str, beam.predicates))}")
+    lists: dict[bool, list[Proposal]] = {True: [], False: []}
     with suppress(Stopped):
-        for beam in initial_beams(problem, mode):
-            progress(f"searching clauses for {', '.join(map(str, beam.predicates))}")
-            searches.append(search := _Search(problem, beam))
-            beam_search(search.space, search)
-            if not any(search.lists.values()):  # nothing can be added to the head
-                search.next_beam(
-                    Step(search.space, [search.space.unchanged(search.space.root)], set())
-                )
-    return [ClauseLists(search.lists[True], search.lists[False]) for search in searches]
+        checkpoint()
+        search = _Search(problem, beam)
+        lists, space = search.lists, search.space
+        beam_search(space, search, [space.root], problem.settings.search_steps)
+        if not any(lists.values()):  # nothing can be added to the head
+            search.next_beam(Step(space, [space.unchanged(space.root)], set()))
+    return ClauseLists(lists[True], lists[False])
 
 
 def best_proposals(proposals: Sequence[Proposal], most: int) -> list[Proposal]:
@@ -127,12 +125,8 @@ class _Search:
             try_refinements(step.groups, residual, head)
             for head, residual in enumerate(self._residuals)
         ]
-        probabilities = np.array(
-            [noisy_or.probability(own.weights.astype(float)) for own in trials]
-        )
-        if len(trials) > 1:  # the heads of a disjunction share one unit of probability
-            probabilities /= np.maximum(probabilities.sum(axis=0) + 1e-6, 1)
-        scores = self._log_likelihoods(step, trials, probabilities)
+        probabilities, gains = self._fit(trials)
+        scores = self._uncovered(step) + gains
         fitted = np.flatnonzero(probabilities.any(axis=0))
         if self._settings.score == "aucpr":
             for number, clause in Step(self.space, step.groups, set()).best_first(scores, fitted):
@@ -160,20 +154,25 @@ class _Search:
             self.lists[kind] = best_proposals(self.lists[kind] + proposals, self._limits[kind])
         return beam
 
-    def _log_likelihoods(self, step: Step, trials: list[Trials], probabilities: Floats) -> Floats:
-        """On the examples of the head's predicates, where each uncovered positive costs logzero."""
-        uncovered = {
-            p: self._settings.logzero * own.weights[own.is_positive].sum()
-            for p, own in self._examples.items()
-        }
+    def _fit(self, trials: list[Trials]) -> tuple[Floats, Floats]:
+        """EMBLEM's optimum for each refinement: its probabilities by head, and its gain."""
+        pairs = list(zip(trials, self._residuals, strict=True))
+        fits = [own.fit(residual) for own, residual in pairs]
+        probabilities = noisy_or.probability(np.array([weights for weights, _ in fits]))
+        if len(trials) > 1:  # the heads of a disjunction share one unit of probability
+            probabilities /= np.maximum(probabilities.sum(axis=0) + 1e-6, 1)
+            weights = -np.log1p(-probabilities)
+            fits = [own.fit(residual, weights[head]) for head, (own, residual) in enumerate(pairs)]
+        return probabilities, np.sum([gains for _, gains in fits], axis=0)
+
+    def _uncovered(self, step: Step) -> Floats:
+        """The log likelihood with no clause: logzero for each positive of the heads' predicates."""
+        positives = {p: own.weights[own.is_positive].sum() for p, own in self._examples.items()}
         by_group = [
-            sum(uncovered[p] for p in dict.fromkeys(self._predicates[h] for h in g.rest.heads))
-            for g in step.groups
+            sum(positives[p] for p in dict.fromkeys(self._predicates[h] for h in group.rest.heads))
+            for group in step.groups
         ]
-        scores: Floats = np.repeat(by_group, step.sizes)
-        for own, residual, row in zip(trials, self._residuals, probabilities, strict=True):
-            scores += own.gains(residual, -np.log1p(-row).astype(np.float32))
-        return scores
+        return np.repeat(self._settings.logzero * np.array(by_group), step.sizes)
 
     def _area(self, clause: Candidate, probabilities: Floats) -> float:
         parts = [self._residuals[head].counter for head in clause.heads]

@@ -46,7 +46,9 @@ def emblem(problem: Problem, theory: Sequence[Clause], from_stated: bool = False
         runs = [expectation_maximization(evidence, start, settings) for start in starts]
     best, iterations = max(runs, key=lambda run: run[0].expectation.log_likelihood)
     is_used = best.expectation.totals > 0
-    vector = np.where(is_used & parameters.is_free, rounded(best.vector), parameters.stated)
+    vector = np.where(
+        is_used & parameters.is_free, parameters.rounded(best.vector), parameters.stated
+    )
     fitted = parameters.fitted(vector, is_used)
     own = fitted[: len(fitted) - len(problem.database.background)]
     return Fit(
@@ -114,14 +116,3 @@ def em_step(evidence: Evidence, start: Point, logzero: float) -> Point:
 def _logit(probabilities: Floats) -> Floats:
     inside = np.clip(probabilities, _EDGE, 1 - _EDGE)
     return np.log(inside / (1 - inside))
-
-
-def rounded(probabilities: Floats) -> Floats:
-    """Six digits, counted from the nearer of 0 and 1, so that a theory is readable and exact."""
-    return np.array(
-        [float(f"{p:.6g}") if p < 0.999 else _near_one(p) for p in probabilities.tolist()]
-    )
-
-
-def _near_one(probability: float) -> float:
-    return round(1 - float(f"{1 - probability:.3g}"), 15)

@@ -129,11 +129,18 @@ def bounded_newton_step(curvature: Floats, gradient: Floats, weights: Floats) ->
     step = np.linalg.solve(curvature, gradient)
     is_free = np.ones(len(step), dtype=bool)
     while (is_below := is_free & (weights + step < 0)).any():
-        # Only go as far as the first bound, so that the step still climbs.
-        shares = np.where(is_below, weights / np.maximum(-step, 1e-300), np.inf)
-        is_free &= shares > shares.min()
+        is_free &= ~is_below
         step = np.where(is_free, 0.0, -weights)
         step[is_free] = np.linalg.solve(
             curvature[is_free][:, is_free], (gradient - curvature @ step)[is_free]
         )
     return step
+
+
+def removal_losses(counts: Floats, hit_weights: Floats, point: Optimum) -> Floats:
+    """Wald's estimate of what the likelihood would lose without each clause, after a refit."""
+    slopes = slope(point.strengths)
+    scaled = counts * np.sqrt(hit_weights * slopes * (1 + slopes))[:, None]
+    curvature = scaled.T @ scaled
+    curvature[np.diag_indices_from(curvature)] += 1e-9 * curvature.diagonal() + 1e-12
+    return point.weights**2 / (2 * np.linalg.inv(curvature).diagonal())

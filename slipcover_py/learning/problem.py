@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import threading
 import zlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -17,7 +18,7 @@ from slipcover_py.engine.examples import Examples
 from slipcover_py.errors import InputError
 from slipcover_py.logic.terms import Predicate
 from slipcover_py.logic.writing import write_term
-from slipcover_py.monitor import overtime, warn
+from slipcover_py.monitor import overtime, time_share, warn
 from slipcover_py.settings import Settings
 
 Unit = TypeVar("Unit")
@@ -34,8 +35,6 @@ class Split(NamedTuple):
 
 
 class Workers(Protocol):
-    count: int
-
     def map(
         self, function: Callable[[Problem, Unit], Result], problem: Problem, units: Sequence[Unit]
     ) -> list[Result]:
@@ -48,15 +47,23 @@ class Problem:
     split: Split
     settings: Settings
     workers: Workers | None = None
+    _examples: dict[Predicate, Examples] = field(default_factory=dict, init=False)
     _search_examples: dict[Predicate, Examples] = field(default_factory=dict, init=False)
 
     def map(
         self, function: Callable[[Problem, Unit], Result], units: Sequence[Unit]
     ) -> list[Result]:
-        """For independent units of work. The results are the same with and without workers."""
-        if self.workers is None or len(units) < 2:
-            return [function(self, unit) for unit in units]
-        return self.workers.map(function, self, units)
+        """For independent units of work. The results are the same with and without workers.
+
+        Under a time limit, each unit gets an equal part of what is left when it starts.
+        """
+        if self.workers is not None and len(units) > 1:
+            return self.workers.map(function, self, units)
+        results = []
+        for done, unit in enumerate(units):
+            with time_share(1 / (len(units) - done)):
+                results.append(function(self, unit))
+        return results
 
     def generator(self, *purpose: object) -> np.random.Generator:
         """Seeded by the unit of work, so that no result depends on what ran before, or where."""
@@ -69,13 +76,17 @@ class Problem:
     def examples(self) -> Examples:
         """The training examples of the targets."""
         examples = self._labelled(self.database.targets, self.settings.train_negatives)
-        return self.database.weighted_for_training(examples[~self._is_held_out(examples)])
+        weighted = self.database.weighted_for_training(examples[~self._is_held_out(examples)])
+        return weighted[weighted.weights > 0]
 
     def examples_of(self, predicate: Predicate) -> Examples:
-        own = self._labelled([predicate], self.settings.train_negatives)
-        if predicate not in self.database.targets:
-            return own
-        return self.examples[np.isin(self.examples.ids, own.ids)]
+        if predicate not in self._examples:
+            own = self._labelled([predicate], self.settings.train_negatives)
+            is_target = predicate in self.database.targets
+            self._examples[predicate] = (
+                self.examples[np.isin(self.examples.ids, own.ids)] if is_target else own
+            )
+        return self._examples[predicate]
 
     def search_examples(self, predicate: Predicate) -> Examples:
         """Where there are very many examples, a weighted sample is enough to rank clauses."""
@@ -131,17 +142,19 @@ class Problem:
     def activated(self) -> Iterator[None]:
         """Puts the limits in force, and keeps the held-out labels from every proof."""
         database = self.database
-        database.set_limits(self.settings)
-        if self.split.held_out_share is None:
-            yield
-            return
-        given = self._labelled(database.targets, "given")
-        database.conceal(given[self._is_held_out(given)])
-        try:
-            yield
-        finally:
-            with overtime():
-                database.conceal(Examples.joined([]))
+        # Both belong to the task, so threads that share one take turns.
+        with database.caches.setdefault("turn", threading.RLock()):
+            database.set_limits(self.settings)
+            if self.split.held_out_share is None:
+                yield
+                return
+            given = self._labelled(database.targets, "given")
+            try:
+                database.conceal(given[self._is_held_out(given)])
+                yield
+            finally:
+                with overtime():
+                    database.conceal(Examples.joined([]))
 
     def require_positives(self) -> None:
         targets = self.database.targets

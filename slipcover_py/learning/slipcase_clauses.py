@@ -103,8 +103,9 @@ class Clauses:
         for position, (unexplained, hits) in head.targets.items():
             residual = replace(unexplained, strengths=others[hits])
             trials = try_refinements(groups, residual, position)
-            gains += trials.gains(residual, trials.weights)
-            is_fitted |= trials.weights > 0
+            weights, own_gains = trials.fit(residual)
+            gains += own_gains
+            is_fitted |= weights > 0
         best = step.best_first(gains, np.flatnonzero(is_fitted))
         return [
             (float(gains[number]), self._written(clause, head, refined))

@@ -11,23 +11,22 @@ from slipcover_py.errors import InputError, LimitError
 from slipcover_py.learning.clause_search import Proposal, best_proposals, search_clauses
 from slipcover_py.learning.emblem import Fit, emblem
 from slipcover_py.learning.problem import Problem
+from slipcover_py.learning.space.beams import initial_beams
 from slipcover_py.learning.theory_search import greedy_search
 from slipcover_py.logic.clauses import Clause
 from slipcover_py.logic.modes import Mode
 from slipcover_py.logic.terms import predicate_of
-from slipcover_py.monitor import Stopped, overtime, progress, skip_candidate
+from slipcover_py.monitor import Stopped, overtime, progress, skip_candidate, time_share
 
 
 def slipcover(problem: Problem) -> Fit:
     settings = problem.settings
-    beams = [
-        lists
-        for found in problem.map(search_clauses, _useful_head_modes(problem))
-        for lists in found
-    ]
-    target = _fair_share([lists.target for lists in beams], settings.target_clauses)
+    beams = [beam for mode in _useful_head_modes(problem) for beam in initial_beams(problem, mode)]
+    with time_share(0.5):
+        found = problem.map(search_clauses, beams)
+    target = _fair_share([lists.target for lists in found], settings.target_clauses)
     background = best_proposals(
-        [own for lists in beams for own in lists.background], settings.background_clauses
+        [own for lists in found for own in lists.background], settings.background_clauses
     )
     theory = greedy_search(problem, target)
     return _without_unused(problem, _last_fit(problem, theory, [own.clause for own in background]))

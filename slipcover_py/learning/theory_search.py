@@ -22,6 +22,8 @@ from slipcover_py.logic.clauses import Clause
 from slipcover_py.logic.terms import predicate_of
 from slipcover_py.monitor import Stopped, checkpoint, overtime, progress, skip_candidate
 
+_NEGLIGIBLE = 1e-5  # as a share of an example's strength
+
 
 def greedy_search(problem: Problem, proposals: Sequence[Proposal]) -> Fit:
     """Tries each clause in turn, and keeps it if the refitted theory scores better."""
@@ -126,7 +128,9 @@ class CountedTheory:
     @property
     def clauses(self) -> list[Clause]:
         """Without those that later ones have left with no weight."""
-        probabilities = iter(noisy_or.probability(self._optimum.weights).tolist())
+        weights, strengths, _ = self._optimum
+        has_a_say = (self._counts * weights > _NEGLIGIBLE * strengths[:, None]).any(axis=0)
+        probabilities = iter(noisy_or.probability(weights * has_a_say).tolist())
         clauses = list(self._problem.database.bias.fixed_rules)
         for proposal in self._kept:
             fitted = {column.head: next(probabilities) for column in proposal.columns}

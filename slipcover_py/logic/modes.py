@@ -44,6 +44,11 @@ class Mode:
     def predicate(self) -> Predicate:
         return predicate_of(without_negation(self.goals[0]))
 
+    @property
+    def variables_first(self) -> list[tuple[int, Placemarker]]:
+        """The numbered placemarkers, in the order that a bottom clause lists their values."""
+        return sorted(enumerate(self.placemarkers), key=lambda place: place[1].is_constant)
+
     def __str__(self) -> str:
         marked: dict[Var, Term] = {
             Var(i): m.marker + m.type for i, m in enumerate(self.placemarkers)

@@ -13,7 +13,7 @@ from slipcover_py.inference.diagrams import DiagramEvidence
 from slipcover_py.inference.forest import ForestBuilder
 from slipcover_py.inference.likelihood import explain_examples
 from slipcover_py.learning.coverage.counts import counter_for
-from slipcover_py.learning.space.beams import initial_beams
+from slipcover_py.learning.space import beams
 from slipcover_py.learning.space.bottom import BottomClause
 from slipcover_py.learning.space.refinement import ClauseSpace, clause_refinements
 from slipcover_py.logic.terms import Compound, Var
@@ -80,14 +80,15 @@ def plain(term):
 
 
 def spaces(problem):
-    beams = [b for mode in problem.database.bias.head_modes for b in initial_beams(problem, mode)]
-    return [ClauseSpace(problem, beam) for beam in beams]
+    modes = problem.database.bias.head_modes
+    return [ClauseSpace(problem, b) for mode in modes for b in beams.initial_beams(problem, mode)]
 
 
 def bottom_clauses(space):
     """Each as its heads and its body."""
     vocabulary = space.vocabulary
-    bottoms = [BottomClause(flat, len(space.head), vocabulary) for flat in space.beam.bottoms]
+    flats = beams.bottom_clauses(space.problem, space.beam)
+    bottoms = [BottomClause(flat, len(space.head), vocabulary, 500) for flat in flats]
     return [
         (
             [plain(atom) for atom in space.beam.atoms],
@@ -130,7 +131,7 @@ class SearchCounts:
     def in_batch(self, group, index):
         """As they are counted for all the refinements of a group at once."""
         (counts,) = (
-            block.counts[row][block.key_of_example]
+            block.counts[block.key_of_example, row]
             for block in self._counter.blocks(group.extensions)
             for row in np.flatnonzero(block.members == index)
         )

@@ -99,6 +99,13 @@ def test_a_saved_theory_records_its_meaning(command, run):
         assert run.predictions("task.pl", *way)["m1:t"] == approx(0.75)
 
 
+def test_a_fixed_rule_counts_once_however_the_saved_theory_is_named(run):
+    run.write("fixed_rule(r, [t:0.75], [f]).\n" + TASK)
+    run.json("learn", "task.pl", "--preset=paper", "-o", "theory.pl")
+    for way in (["--theory", "theory.pl"], ["theory.pl"]):
+        assert run.predictions("task.pl", *way)["m1:t"] == approx(0.75)
+
+
 def test_a_theory_of_a_later_format_is_refused(run):
     theory = run.write("slipcover_theory([format(99)]).\nt:0.5.", "theory.pl")
     result = run("test", run.write(TASK), "--theory", theory)

@@ -138,6 +138,13 @@ def test_weights_count_in_training_only(data):
     assert tested.log_likelihood == approx(math.log(0.75) + 2 * math.log(0.25))
 
 
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_a_mega_example_of_weight_0_has_no_say():
+    data = models("prob(0). t. g.", "prob(0.75). t. f.", "prob(0.25). neg(t). f.")
+    result = learned("modeh(1, t). modeb(1, f). modeb(1, g)." + data, megaex_bottom=20)
+    assert parameters(result) == approx({"t :- f": 0.75})
+
+
 def test_weights_count_in_learning():
     data = models("prob(0.75). t. f.", "prob(0.25). neg(t). f.")
     assert parameters(learned("modeh(1, t). modeb(1, f). " + data)) == approx({"t :- f": 0.75})
@@ -322,6 +329,14 @@ def test_a_fixed_head_keeps_its_share_of_a_disjunction():
     text = "output(t/0). in([(t:0.1 ; u:p(0.6))])." + models(*cases("", 9, 1))
     (clause,) = fitted(text).theory.clauses
     assert "u:p(0.6)" in clause and "t:0.4" in clause
+
+
+def test_every_head_of_a_fitted_disjunction_has_at_most_six_digits():
+    text = "output(t/0). output(u/0). in([(t:0.1 ; u:0.1)])."
+    data = models("t. neg(u).", "u. neg(t).", "u. neg(t).", *["neg(t). neg(u)."] * 4)
+    (found,) = parameters(fitted(text + data)).values()
+    assert found == approx([1 / 7, 2 / 7], abs=1e-5)
+    assert found == [round(probability, 6) for probability in found]
 
 
 def test_a_fit_keeps_a_computed_probability():

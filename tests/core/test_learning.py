@@ -125,6 +125,11 @@ def test_the_heads_take_turns_to_fill_the_list():
     assert {clause[0] for clause in result.theory.clauses} == {"t", "u"}
 
 
+def test_a_clause_that_gains_nothing_is_left_out():
+    data = models(*cases("f. g.", 2, 2), *cases("f.", 2, 2))
+    assert parameters(learned(FLAGS + data)) == {"t :- f": 0.5}
+
+
 @pytest.mark.parametrize(("steps", "clause"), [(1, "t :- f"), (2, "t :- f, g")])
 def test_each_step_of_the_search_adds_a_literal(steps, clause):
     data = models(*cases("f. g.", 4, 0), *cases("f.", 0, 1), *cases("g.", 0, 4))

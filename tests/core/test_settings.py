@@ -127,6 +127,8 @@ def test_later_sources_of_a_setting_win(sources, run):
         ("depth,3 depth_bound,true", "", "", 3),
         ("depth_bound,false", "", "--set depth=3", 3),
         ("depth_bound,false", "", "--theory theory.pl", 4),
+        ("depth_bound,false", "", "theory.pl", 4),
+        ("", "depth_bound = false", "--set depth=3", 3),
         ("", "depth = 3", "--set depth_bound=false", None),
         ("", "", "--set depth=3 --set depth=none", None),
     ],

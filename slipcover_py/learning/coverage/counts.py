@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -12,12 +13,13 @@ from slipcover_py.arrays import Floats, Ints
 from slipcover_py.engine.examples import Examples
 from slipcover_py.errors import InputError, LimitError
 from slipcover_py.learning.coverage.cache import BoundedCache
-from slipcover_py.learning.coverage.groundings import Groundings, Scope
+from slipcover_py.learning.coverage.groundings import Groundings, Scope, TooDear
 from slipcover_py.learning.coverage.tables import CONSTANTS, KEY, Table
 from slipcover_py.learning.problem import Problem
 from slipcover_py.learning.space.components import Component, Components
-from slipcover_py.learning.space.literals import AT_LEAST, AT_MOST, Literal, Literals, Shape
-from slipcover_py.learning.space.refinement import ClauseSpace, Extensions
+from slipcover_py.learning.space.extensions import Extensions, Menu
+from slipcover_py.learning.space.literals import AT_MOST, Literal, Literals, Shape
+from slipcover_py.learning.space.refinement import ClauseSpace
 from slipcover_py.logic.terms import Term
 from slipcover_py.monitor import phase, skip_candidate
 
@@ -26,27 +28,34 @@ class Block(NamedTuple):
     """The counts of the extensions that have one scope."""
 
     members: Ints
-    counts: Floats  # a row for each member, a column for each key of the scope
+    counts: Floats  # a row for each key of the scope, a column for each member
     key_of_example: Ints
 
 
-class Family(NamedTuple):
-    """Extensions that differ only in the constants of their last literal."""
+@dataclass
+class Family:
+    """Extensions that differ only in the constants of their last literal: one join counts all."""
 
     prefix: Literals
-    shape: Shape
-    variables: tuple[int, ...]
-    alone: int | None  # the template, if each needs a proof of its own
+    last: Literal | None  # of one of them
+    members: Ints
+    templates: list[int]
+    columns: Ints | None = None  # for each code of constants, its member
 
 
 _CACHE_BYTES = 2**28
 
 
 def counter_for(
-    problem: Problem, space: ClauseSpace, head: Term, examples: Examples, semantics: str
+    problem: Problem,
+    space: ClauseSpace,
+    head: Term,
+    examples: Examples,
+    semantics: str,
+    is_thrifty: bool = False,
 ) -> Counter:
     cache = BoundedCache(_CACHE_BYTES // len(space.beam.atoms))
-    groundings = Groundings(problem, space.vocabulary, head, examples, cache)
+    groundings = Groundings(problem, space.vocabulary, head, examples, cache, is_thrifty)
     return Counter(groundings, space.components, counts_groundings=semantics == "standard")
 
 
@@ -58,6 +67,7 @@ class Counter:
         self.groundings = groundings
         self._components = components
         self._most = np.inf if counts_groundings else 1.0
+        self._families: dict[Menu, list[Family]] = {}
         self._ones = np.ones(len(groundings.examples), dtype=np.float32)
 
     def counts(self, components: Sequence[Component]) -> Floats:
@@ -72,6 +82,8 @@ class Counter:
         try:
             with phase("proving"):
                 table = self.groundings.table(component.plan)
+        except TooDear:
+            return 0 * self._ones
         except (InputError, LimitError) as error:
             skip_candidate(error)
             return 0 * self._ones
@@ -79,96 +91,99 @@ class Counter:
         return self._tally(table[KEY], len(scope.keys))[scope.key_of_example]
 
     def _tally(self, cells: Ints, size: int) -> Floats:
-        return np.minimum(np.bincount(cells, minlength=size).astype(np.float32), self._most)
+        counts = np.zeros(size, dtype=np.float32)
+        if self._most == 1:
+            counts[cells] = 1
+        else:
+            np.add.at(counts, cells, np.float32(1))
+        return counts
 
     def blocks(self, extensions: Extensions) -> list[Block]:
         return self.groundings.cache.get((self, extensions), lambda: self._blocks(extensions))
 
     def _blocks(self, extensions: Extensions) -> list[Block]:
-        by_scope: defaultdict[tuple[int, ...], list[tuple[list[int], Floats, Scope]]] = defaultdict(
-            list
-        )
+        base = self._components.plan(extensions.base.literals)
+        by_scope: defaultdict[tuple[int, ...], list[tuple[Ints, Floats, Scope]]] = defaultdict(list)
         with phase("proving"):
-            for family, members in self._families(extensions).items():
+            for family in self._families_of(extensions):
                 try:
-                    counts, scope = self._count_family(family, list(members.values()))
-                except (InputError, LimitError) as error:
-                    for _ in members:
-                        skip_candidate(error)
+                    counts, scope = self._count_family(base, family, extensions.is_bridge)
+                except TooDear:
                     continue
-                by_scope[scope.names].append((list(members), counts, scope))
+                except (InputError, LimitError) as error:
+                    skip_candidate(error, len(family.members))
+                else:
+                    by_scope[scope.names].append((family.members, counts, scope))
         return [
             Block(
-                np.array([member for members, _, _ in parts for member in members]),
-                np.concatenate([counts for _, counts, _ in parts]),
+                np.concatenate([members for members, _, _ in parts]),
+                np.concatenate([counts for _, counts, _ in parts], axis=1),
                 parts[0][2].key_of_example,
             )
             for parts in by_scope.values()
         ]
 
-    def _families(self, extensions: Extensions) -> dict[Family, dict[int, int]]:
-        """Each family, with the position and the last template of its members."""
-        templates, is_plain = self.groundings.vocabulary.templates, self.groundings.is_plain_lookup
-        families: defaultdict[Family, dict[int, int]] = defaultdict(dict)
-        is_shared: dict[Shape, bool] = {AT_LEAST: True, AT_MOST: True}
-        for position, member in enumerate(extensions.members):
-            literals = extensions.base.literals + member.literals
-            if not literals:
-                families[Family((), AT_LEAST, (), None)][position] = -1
-                continue
-            literals = self._components.plan(literals)
-            number, variables = literals[-1]
-            shape, constants, is_negated, _ = templates[number]
-            if shape not in is_shared:
-                is_shared[shape] = bool(constants) and is_plain(shape)
-            alone = None if is_shared[shape] and not is_negated else number
-            families[Family(literals[:-1], shape, variables, alone)][position] = number
-        return families
+    def _families_of(self, extensions: Extensions) -> list[Family]:
+        menu = extensions.menu
+        if menu not in self._families:
+            positions: defaultdict[object, list[int]] = defaultdict(list)
+            for position, (literals, _, _) in enumerate(menu.members):
+                is_alone = extensions.is_bridge or not literals
+                positions[position if is_alone else self._family_key(literals)].append(position)
+            self._families[menu] = [
+                Family(
+                    (literals := menu.members[own[0]].literals)[:-1],
+                    literals[-1] if literals else None,
+                    np.array(own),
+                    [menu.members[position].literals[-1][0] for position in own if literals],
+                )
+                for own in positions.values()
+            ]
+        return self._families[menu]
 
-    def _count_family(self, family: Family, numbers: list[int]) -> tuple[Floats, Scope]:
-        groundings = self.groundings
-        table = groundings.table(family.prefix)
-        if family.shape.kind == "threshold" and family.variables and family.alone is None:
-            return self._count_thresholds(
-                groundings.widened(table, family.variables), family, numbers
-            )
-        if len(set(numbers)) > 1:
-            return self._count_constants(table, family, numbers)
-        if numbers[0] >= 0:
-            literal: Literal = (numbers[0], family.variables)
-            table = groundings.table((*family.prefix, literal))
-        scope = groundings.scope(table)
-        return np.tile(self._tally(table[KEY], len(scope.keys)), (len(numbers), 1)), scope
+    def _family_key(self, literals: Literals) -> object:
+        number, variables = literals[-1]
+        shape, _, is_negated, _ = self.groundings.vocabulary.templates[number]
+        is_shared = shape.kind == "threshold" or self.groundings.is_plain_lookup(shape)
+        return (literals[:-1], shape if is_shared and not is_negated else number, variables)
+
+    def _count_family(
+        self, base: Literals, family: Family, is_bridge: bool
+    ) -> tuple[Floats, Scope]:
+        groundings, literals = self.groundings, base + family.prefix
+        if family.last is None or len(family.members) == 1:
+            literals += (family.last,) if family.last else ()
+            table = groundings.table(self._components.plan(literals) if is_bridge else literals)
+            scope = groundings.scope(table)
+            return self._tally(table[KEY], len(scope.keys))[:, None], scope
+        shape, variables = groundings.vocabulary.templates[family.last[0]].shape, family.last[1]
+        count = self._count_thresholds if shape.kind == "threshold" else self._count_constants
+        return count(groundings.table(literals), shape, variables, family)
 
     def _count_constants(
-        self, table: Table, family: Family, numbers: list[int]
+        self, table: Table, shape: Shape, variables: Sequence[int], family: Family
     ) -> tuple[Floats, Scope]:
-        table, facts = self.groundings.with_any_constants(table, family.shape, family.variables)
-        templates, scope = self.groundings.vocabulary.templates, self.groundings.scope(table)
-        codes, rows = np.unique(
-            [facts.codes.get(templates[n].constants, -1) for n in numbers], return_inverse=True
-        )
-        # The constants that no member has share one spare row.
-        row_of_code = np.full(len(facts.codes) + 1, len(codes))
-        row_of_code[codes] = np.arange(len(codes))
-        cells = row_of_code[table[CONSTANTS]] * len(scope.keys) + table[KEY]
-        return self._tally(cells, (len(codes) + 1) * len(scope.keys)).reshape(len(codes) + 1, -1)[
-            rows
-        ], scope
+        table, facts = self.groundings.with_any_constants(table, shape, variables)
+        scope, width = self.groundings.scope(table), len(family.members) + 1
+        if family.columns is None:
+            # The constants that no member has share one spare column.
+            templates = self.groundings.vocabulary.templates
+            family.columns = np.full(len(facts.codes) + 1, width - 1)
+            family.columns[
+                [facts.codes.get(templates[n].constants, -1) for n in family.templates]
+            ] = np.arange(width - 1)
+        cells = table[KEY] * width + family.columns[table[CONSTANTS]]
+        return self._tally(cells, len(scope.keys) * width).reshape(-1, width)[:, :-1], scope
 
     def _count_thresholds(
-        self, table: Table, family: Family, numbers: list[int]
+        self, table: Table, shape: Shape, variables: Sequence[int], family: Family
     ) -> tuple[Floats, Scope]:
-        vocabulary, scope = self.groundings.vocabulary, self.groundings.scope(table)
-        sign = 1 if family.shape is AT_MOST else -1
-        values = sign * vocabulary.lookups.numbers(table[family.variables[0]])
-        cuts, rows = np.unique(
-            [sign * vocabulary.templates[n].cut for n in numbers], return_inverse=True
-        )
-        cells = (
-            cuts.searchsorted(values) * len(scope.keys) + table[KEY]
-        )  # NaN sorts past the last cut
-        between = np.bincount(cells, minlength=(len(cuts) + 1) * len(scope.keys)).reshape(
-            len(cuts) + 1, -1
-        )
-        return np.minimum(np.cumsum(between, axis=0, dtype=np.float32)[rows], self._most), scope
+        table, vocabulary = self.groundings.widened(table, variables), self.groundings.vocabulary
+        scope, sign = self.groundings.scope(table), 1 if shape is AT_MOST else -1
+        cuts = np.array([sign * vocabulary.templates[number].cut for number in family.templates])
+        ordered = np.sort(cuts)
+        values = sign * vocabulary.lookups.numbers(table[variables[0]])
+        cells = table[KEY] * (len(cuts) + 1) + ordered.searchsorted(values)  # NaN passes every cut
+        between = np.bincount(cells, minlength=len(scope.keys) * (len(cuts) + 1))
+        passing = between.reshape(-1, len(cuts) + 1).cumsum(axis=1, dtype=np.float32)
+        return np.minimum(passing[:, ordered.searchsorted(cuts)], self._most), scope

@@ -39,7 +39,12 @@ from slipcover_py.learning.space.literals import (
 from slipcover_py.logic.terms import Term, predicate_of, variables_of
 from slipcover_py.monitor import checkpoint
 
+_CHEAP_ROWS = 200_000
 _ROW = -4  # a column that tells which row of a table a match came from
+
+
+class TooDear(Exception):
+    """A thrifty search passes over a join that multiplies its rows many times."""
 
 
 class Scope(NamedTuple):
@@ -56,9 +61,10 @@ class Groundings:
         head: Term,
         examples: Examples,
         cache: BoundedCache,
+        is_thrifty: bool,
     ) -> None:
         self.vocabulary, self.cache = vocabulary, cache
-        self._problem, self._head = problem, head
+        self._problem, self._head, self._is_thrifty = problem, head, is_thrifty
         variables = variables_of(head)
         matches = vocabulary.lookups.head_bindings(head, variables, examples)
         self.rows = matches[:, 0]  # of the examples that the head matches
@@ -119,6 +125,15 @@ class Groundings:
             else self._join(table, relation, names, matches)
         )
 
+    def may_be_number(self, shape: Shape, hole: int) -> bool:
+        return shape.kind != "facts" or Facts.of(self._problem.database, shape).numbers_in(hole) > 0
+
+    def is_always_number(self, shape: Shape, hole: int) -> bool:
+        """Of facts this is known for every mega-example, and of a rule it is taken on trust."""
+        return (
+            shape.kind != "facts" or Facts.of(self._problem.database, shape).numbers_in(hole) == 1
+        )
+
     def is_plain_lookup(self, shape: Shape) -> bool:
         return shape.kind == "facts" and not self._reads_own_label(shape)
 
@@ -162,7 +177,10 @@ class Groundings:
     def _join(
         self, table: Table, relation: Relation, names: Sequence[int], matches: Matches
     ) -> Table:
-        if matches.total > (most := self._problem.settings.max_groundings):
+        total = matches.total
+        if self._is_thrifty and total > max(_CHEAP_ROWS, 4 * len(relation), 4 * len(matches.sizes)):
+            raise TooDear
+        if total > (most := self._problem.settings.max_groundings):
             raise LimitError(f"a clause has more than {most:,} groundings; raise max_groundings")
         return relation.join(table, names, matches)
 

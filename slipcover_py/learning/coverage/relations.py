@@ -26,6 +26,8 @@ class Facts:
         )
         self.codes = {tuple(own): code for code, own in enumerate(constants[firsts].tolist())}
         self.all = Relation([*rows[:, : 1 + shape.holes].T, codes])
+        self._lookups = lookups
+        self._numbers: dict[int, float] = {}
         self._with_constants: dict[tuple[int, ...], Relation] = {}
 
     @staticmethod
@@ -36,6 +38,13 @@ class Facts:
             shelf[shape.goal, shape.holes] = Facts(Lookups.of(database), shape)
         facts: Facts = shelf[shape.goal, shape.holes]
         return facts
+
+    def numbers_in(self, hole: int) -> float:
+        """The share of the facts that have a number there."""
+        if hole not in self._numbers:
+            is_number = ~np.isnan(self._lookups.numbers(self.all.columns[1 + hole]))
+            self._numbers[hole] = is_number.sum() / max(len(is_number), 1)
+        return self._numbers[hole]
 
     def with_constants(self, constants: tuple[int, ...]) -> Relation:
         if constants not in self._with_constants:

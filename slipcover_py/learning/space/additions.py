@@ -11,7 +11,7 @@ from collections.abc import Iterator, Sequence
 from itertools import product
 from typing import NamedTuple
 
-from slipcover_py.learning.space.bottom import UNBOUND, BottomClause, BottomLiteral, Embedding
+from slipcover_py.learning.space.bottom import UNBOUND, BottomClause, Cluster, Embedding
 from slipcover_py.learning.space.components import Component, Variable
 from slipcover_py.learning.space.literals import BodyMode, Literal, Literals, Template, Vocabulary
 from slipcover_py.learning.space.lookahead import Lookaheads
@@ -40,12 +40,16 @@ class BottomAdditions:
     """The literals of the bottom clauses, under every embedding of the components."""
 
     def __init__(
-        self, bottoms: Sequence[BottomClause], head_size: int, lookaheads: Lookaheads
+        self,
+        bottoms: Sequence[BottomClause],
+        head_size: int,
+        most_variables: int,
+        lookaheads: Lookaheads,
     ) -> None:
         self._bottoms = bottoms
         self._head_size = head_size
+        self._most_variables = max(most_variables, head_size)
         self._lookaheads = lookaheads
-        self._after: dict[tuple[int, Embedding], dict[Literals, tuple[BodyMode, ...]]] = {}
         self._by_term: dict[tuple[int, Component], dict[int, list[Embedding]]] = {}
 
     def find(self, components: Sequence[Component]) -> dict[Addition, int]:
@@ -53,11 +57,8 @@ class BottomAdditions:
         modes: dict[Literals, tuple[BodyMode, ...]] = {}
         bottoms: defaultdict[Literals, int] = defaultdict(int)
         for number in range(len(self._bottoms)):
-            found: dict[Literals, tuple[BodyMode, ...]] = {}
-            for additions in self._find_in(number, components):
-                found.update(additions)
-            modes.update(found)
-            for literals in found:
+            for literals, own in self._find_in(number, components):
+                modes.setdefault(literals, own)
                 bottoms[literals] |= 1 << number
         return {Addition(literals, modes[literals]): bottoms[literals] for literals in modes}
 
@@ -66,41 +67,58 @@ class BottomAdditions:
 
     def _find_in(
         self, number: int, components: Sequence[Component]
-    ) -> Iterator[dict[Literals, tuple[BodyMode, ...]]]:
+    ) -> Iterator[tuple[Literals, tuple[BodyMode, ...]]]:
+        bottom, head = self._bottoms[number], tuple(range(self._head_size))
+        done = set()
+        for embedding, cluster in self._linked(number, components):
+            variables, known = _abstract(cluster.terms, cluster.mode, head + embedding)
+            if variables is None or len(known) > self._most_variables:
+                continue
+            if self._lookaheads.apply_to(cluster.mode):
+                yield from self._with_lookahead(bottom, cluster, head + embedding)
+            elif (key := (id(cluster), variables)) not in done:
+                done.add(key)
+                for template in cluster.templates:
+                    yield ((template, variables),), (cluster.mode,)
+
+    def _with_lookahead(
+        self, bottom: BottomClause, cluster: Cluster, terms: Embedding
+    ) -> Iterator[tuple[Literals, tuple[BodyMode, ...]]]:
+        for first in cluster.literals():
+            for chain in self._lookaheads.in_bottom_clause(first, bottom):
+                literals, known = [], terms
+                for template, own, mode in chain:
+                    variables, known = _abstract(own, mode, known)
+                    if variables is None or len(known) > self._most_variables:
+                        break
+                    literals.append((template, variables))
+                else:
+                    yield tuple(literals), tuple([literal.mode for literal in chain])
+
+    def _linked(
+        self, number: int, components: Sequence[Component]
+    ) -> list[tuple[Embedding, Cluster]]:
+        """Each embedding of the components together, with each cluster that touches them all."""
         bottom = self._bottoms[number]
         if not components:
-            yield self._additions(bottom, (), bottom.literals)
-            return
-        for embedding in _embeddings(bottom, components[0]):
-            if len(components) == 1 and (number, embedding) in self._after:
-                yield self._after[number, embedding]
-                continue
-            linked = [literal for term in embedding for literal in bottom.touching.get(term, ())]
-            if len(components) == 1:
-                yield self._after.setdefault(
-                    (number, embedding), self._additions(bottom, embedding, linked)
-                )
-                continue
-            for literal in linked:
-                for whole in self._bridged(number, embedding, literal, components[1:]):
-                    yield self._additions(bottom, whole, [literal])
-
-    def _bridged(
-        self,
-        number: int,
-        embedding: Embedding,
-        literal: BottomLiteral,
-        components: Sequence[Component],
-    ) -> Iterator[Embedding]:
-        if not components:
-            yield embedding
-            return
-        by_term = self._embeddings_by_term(number, components[0])
-        for term in literal.terms:
-            if term not in embedding:
-                for other in by_term.get(term, ()):
-                    if all(own == UNBOUND or own not in embedding for own in other):
-                        yield from self._bridged(number, embedding + other, literal, components[1:])
+            return [((), cluster) for cluster in bottom.clusters]
+        linked = [
+            (embedding, cluster)
+            for embedding in _embeddings(bottom, components[0])
+            for term in embedding
+            for cluster in bottom.touching.get(term, ())
+        ]
+        for component in components[1:]:
+            by_term = self._embeddings_by_term(number, component)
+            linked = [
+                (embedding + other, cluster)
+                for embedding, cluster in linked
+                for term in cluster.terms
+                if term in by_term and term not in embedding
+                for other in by_term[term]
+                if set(other).intersection(embedding) <= {UNBOUND}
+            ]
+        return linked
 
     def _embeddings_by_term(self, number: int, component: Component) -> dict[int, list[Embedding]]:
         if (number, component) not in self._by_term:
@@ -110,34 +128,24 @@ class BottomAdditions:
                     index[term].append(embedding)
         return self._by_term[number, component]
 
-    def _additions(
-        self, bottom: BottomClause, embedding: Embedding, literals: Sequence[BottomLiteral]
-    ) -> dict[Literals, tuple[BodyMode, ...]]:
-        terms = [*range(self._head_size), *embedding]
-        additions = {}
-        for first in literals:
-            for chain in self._lookaheads.in_bottom_clause(first, bottom):
-                if (abstracted := _abstract(chain, terms)) is not None:
-                    additions[abstracted] = tuple([literal.mode for literal in chain])
-        return additions
-
 
 def _embeddings(bottom: BottomClause, component: Component) -> list[Embedding]:
     return bottom.embeddings(component.plan, len(component.body.variables))
 
 
-def _abstract(chain: Sequence[BottomLiteral], known: list[int]) -> Literals | None:
-    """The literals with each term's place in `known` as its variable, if their inputs are known."""
-    literals = []
-    for template, terms, mode in chain:
-        for hole in mode.inputs:
-            if terms[hole] not in known:
-                return None
-        for term in terms:
-            if term not in known:
-                known = [*known, term]
-        literals.append((template, tuple([known.index(term) for term in terms])))
-    return tuple(literals)
+def _abstract(
+    terms: Sequence[int], mode: BodyMode, known: Embedding
+) -> tuple[tuple[int, ...] | None, Embedding]:
+    """Each term's place among the known ones is its variable. None if an input is not known."""
+    for hole in mode.inputs:
+        if terms[hole] not in known:
+            return None, known
+    variables = []
+    for term in terms:
+        if term not in known:
+            known = (*known, term)
+        variables.append(known.index(term))
+    return tuple(variables), known
 
 
 class ModeAdditions:
@@ -208,6 +216,6 @@ class ModeAdditions:
         if mode.mode.number not in self._constants:
             lookups = self._vocabulary.lookups
             self._constants[mode.mode.number] = (
-                lookups.mode_constants(mode.mode, self._models) if mode.constants else [()]
+                lookups.mode_constants(mode.mode, self._models) if mode.has_constants else [()]
             )
         return self._constants[mode.mode.number]

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,41 +24,68 @@ from slipcover_py.logic.terms import (
 )
 
 
+class Drawn(NamedTuple):
+    """An example, named in a way that holds in every process."""
+
+    row: int  # among the training examples of its predicate
+    position: int  # of the atom that it fills in the mode's head
+
+
 @dataclass(frozen=True)
 class Beam:
-    """Where a beam search starts: a head, and the bottom clauses that were built for it."""
+    """Where a beam search starts: a head, and the examples to build its bottom clauses on."""
 
     mode: Mode
     atoms: tuple[Term, ...]
     types: tuple[str, ...]  # of the head's variables
-    bottoms: list[list[int]]  # their bodies, in the flat form of prolog/saturation.pl
+    seeds: list[Drawn]
 
     @property
     def predicates(self) -> tuple[Predicate, ...]:
         return tuple(dict.fromkeys(map(predicate_of, self.atoms)))
+
+    def single_heads(self) -> list[Beam]:
+        """A beam for each atom of a disjunction that has all of its variables."""
+        return [
+            replace(self, atoms=(atom,))
+            for atom in self.atoms
+            if len(variables_of(atom)) == len(self.types)
+        ]
 
 
 def initial_beams(problem: Problem, mode: Mode, per_class: bool = False) -> list[Beam]:
     """The beams of one head mode. With `per_class`, each value of its constants gets NInt x NA."""
     lookups, settings = Lookups.of(problem.database), problem.settings
     generator = problem.generator("seeds", mode.number)
-    seeds = [
-        Seed(int(example), mode.number, int(position))
+    drawn = [
+        Drawn(int(row), int(position))
         for candidates in _positives(problem, mode, per_class)
-        for _, example, position in _draw(
+        for _, row, position in _draw(
             candidates, settings.bottom_models, settings.bottom_examples, generator
         )
     ]
     beams: dict[tuple[int, ...], Beam] = {}
-    for flat in filter(
-        None, lookups.bottom_clauses(seeds, usable_modes(problem, mode), settings.saturation_steps)
-    ):
-        body_start = 1 + len(mode.placemarkers)
-        head = tuple(flat[1:body_start])
-        if head not in beams:
-            beams[head] = _beam(lookups, mode, head)
-        beams[head].bottoms.append(flat[body_start:])
+    # Saturation with no body mode gives just the heads.
+    for seed, flat in zip(drawn, _saturated(problem, mode, drawn, []), strict=True):
+        if flat:
+            if (head := tuple(flat[1:])) not in beams:
+                beams[head] = _beam(lookups, mode, head)
+            beams[head].seeds.append(seed)
     return list(beams.values())
+
+
+def bottom_clauses(problem: Problem, beam: Beam) -> list[list[int]]:
+    """Their bodies, in the flat form of prolog/saturation.pl."""
+    clauses = _saturated(problem, beam.mode, beam.seeds, usable_modes(problem, beam.mode))
+    return [flat[1 + len(beam.mode.placemarkers) :] for flat in clauses]
+
+
+def _saturated(
+    problem: Problem, head: Mode, drawn: Sequence[Drawn], modes: Sequence[Mode]
+) -> list[list[int]]:
+    ids = [problem.examples_of(predicate_of(goal)).ids for goal in head.goals]
+    seeds = [Seed(int(ids[position][row]), head.number, position) for row, position in drawn]
+    return Lookups.of(problem.database).bottom_clauses(seeds, modes, problem.settings)
 
 
 def usable_modes(problem: Problem, head: Mode) -> list[Mode]:
@@ -69,7 +97,7 @@ def usable_modes(problem: Problem, head: Mode) -> list[Mode]:
 
 
 def _positives(problem: Problem, mode: Mode, per_class: bool) -> list[Ints]:
-    """For each class, rows of a model, a positive example and the head atom that it matches."""
+    """For each class: a model, a positive example's row, and the head atom that it matches."""
     lookups = Lookups.of(problem.database)
     classes: dict[tuple[int, ...], list[Ints]] = {}
     for position, goal in enumerate(mode.goals):
@@ -80,7 +108,11 @@ def _positives(problem: Problem, mode: Mode, per_class: bool) -> list[Ints]:
         ]
         matches = lookups.head_bindings(goal, constants, positives)
         rows = np.column_stack(
-            [positives.models, positives.ids, np.full(len(positives), position)]
+            [
+                positives.models,
+                np.flatnonzero(examples.is_positive),
+                np.full(len(positives), position),
+            ]
         )[matches[:, 0]]
         _, firsts, own = np.unique(matches[:, 1:], axis=0, return_index=True, return_inverse=True)
         for first in np.sort(firsts):
@@ -102,7 +134,7 @@ def _draw(rows: Ints, models: int, per_model: int, generator: np.random.Generato
 def _beam(lookups: Lookups, mode: Mode, head: Sequence[int]) -> Beam:
     bindings: Bindings = {}
     types = {}
-    for place, (marker, number) in enumerate(zip(mode.placemarkers, head, strict=True)):
+    for (place, marker), number in zip(mode.variables_first, head, strict=True):
         if marker.is_constant:
             bindings[Var(place)] = lookups.terms([number])[0]
         else:

@@ -41,8 +41,7 @@ class BodyMode:
     shape: Shape
     types: tuple[str, ...]  # of the holes
     inputs: tuple[int, ...]  # which holes
-    holes: tuple[int, ...]  # their places among the mode's placemarkers
-    constants: tuple[int, ...]  # and those of the constants
+    has_constants: bool
 
 
 AT_LEAST = Shape(compound(">=", Var(0), Var(1)), 1, "threshold")
@@ -54,7 +53,7 @@ class Vocabulary:
     def __init__(self, lookups: Lookups, modes: Sequence[Mode]) -> None:
         self.lookups = lookups
         self.templates: list[Template] = []
-        self._numbers: dict[Template, int] = {}
+        self._numbers: dict[tuple[object, ...], int] = {}
         self._goals: dict[Literal, Term] = {}
         self._shapes: dict[tuple[Term, int], Shape] = {}
         self.modes = {mode.number: self._body_mode(mode) for mode in modes}
@@ -71,7 +70,7 @@ class Vocabulary:
         )
         inputs = tuple(hole for hole, place in enumerate(holes) if markers[place].marker == "+")
         return BodyMode(
-            mode, shape, tuple(markers[place].type for place in holes), inputs, holes, constants
+            mode, shape, tuple(markers[place].type for place in holes), inputs, bool(constants)
         )
 
     def number(self, template: Template) -> int:
@@ -79,6 +78,12 @@ class Vocabulary:
         if known == len(self.templates):
             self.templates.append(template)
         return known
+
+    def number_of(self, shape: Shape, constants: tuple[int, ...]) -> int:
+        known = self._numbers.get(
+            (shape, constants, False, 0.0)
+        )  # a plain tuple is quicker to make
+        return self.number(Template(shape, constants)) if known is None else known
 
     def is_fact(self, literal: Literal) -> bool:
         template = self.templates[literal[0]]

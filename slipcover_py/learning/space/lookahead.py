@@ -29,6 +29,9 @@ class Lookaheads:
             for mode in vocabulary.modes.values()
         }
 
+    def apply_to(self, mode: BodyMode) -> bool:
+        return bool(self._by_shape[mode.shape])
+
     def _matching(self, literal: Literal, shape: Shape) -> list[tuple[Lookahead, Bindings]]:
         goal = self._vocabulary.goal(literal)
         matches = [(own, match(own.literal, goal, {})) for own in self._by_shape[shape]]
@@ -38,8 +41,6 @@ class Lookaheads:
         self, first: BottomLiteral, bottom: BottomClause
     ) -> list[tuple[BottomLiteral, ...]]:
         """The chains of the bottom clause's literals that may be added, starting with `first`."""
-        if not self._by_shape[first.mode.shape]:
-            return [(first,)]
         if (bottom, first) not in self._chains:
             self._chains[bottom, first] = self._find_chains(first, bottom)
         return self._chains[bottom, first]
@@ -89,7 +90,7 @@ class Lookaheads:
     ) -> list[tuple[Moded, ...]]:
         """As above, with literals from the modes. With nothing to match, variables stay shared."""
         alone = ((first, mode),)
-        matching = self._matching(first, mode.shape) if self._by_shape[mode.shape] else []
+        matching = self._matching(first, mode.shape) if self.apply_to(mode) else []
         chains: list[tuple[Moded, ...]] = (
             [] if any(own.is_required for own, _ in matching) else [alone]
         )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import combinations
 from typing import NamedTuple
 
@@ -19,14 +19,15 @@ from slipcover_py.learning.space.additions import (
     ModeAdditions,
     new_variables,
 )
-from slipcover_py.learning.space.beams import Beam, usable_modes
+from slipcover_py.learning.space.beams import Beam, bottom_clauses, usable_modes
 from slipcover_py.learning.space.bottom import BottomClause
 from slipcover_py.learning.space.components import Component, Components, Conjunction, Variable
+from slipcover_py.learning.space.extensions import Extension, Extensions, Menu
 from slipcover_py.learning.space.literals import Literals, Vocabulary
 from slipcover_py.learning.space.lookahead import Lookaheads
 from slipcover_py.logic.clauses import Clause, Head
-from slipcover_py.logic.modes import Ban
-from slipcover_py.logic.terms import Bindings, Term, match
+from slipcover_py.logic.modes import Ban, Lookahead
+from slipcover_py.logic.terms import Bindings, Term, match, predicate_of
 
 
 class Candidate(NamedTuple):
@@ -42,48 +43,6 @@ class Candidate(NamedTuple):
     @property
     def length(self) -> int:
         return sum([len(component.body.literals) for component in self.components])
-
-
-class Extension(NamedTuple):
-    literals: Literals
-    variables: tuple[Variable, ...]  # the new ones
-    bottoms: int
-
-
-@dataclass(eq=False)
-class Extensions:
-    """All that can be added to some components, in any clause that has room for it."""
-
-    base: Conjunction
-    is_bridge: bool
-    members: list[Extension]
-    bottom_count: int
-    _results: dict[int, tuple[Component, ...]] = field(default_factory=dict)
-
-    def __post_init__(self) -> None:
-        self.lengths = np.array([len(member.literals) for member in self.members], dtype=np.int64)
-        self.opens = np.array(
-            [any(v.type for v in member.variables) for member in self.members], dtype=bool
-        )
-        self._bottoms = self._words([member.bottoms for member in self.members])
-
-    def _words(self, sets: Sequence[int]) -> np.ndarray:
-        words = self.bottom_count // 64 + 1
-        data = b"".join([own.to_bytes(8 * words, "little", signed=True) for own in sets])
-        return np.frombuffer(data, dtype=np.uint64).reshape(len(sets), words)
-
-    def sharing(self, bottoms: int) -> Mask:
-        shared: Mask = (self._bottoms & self._words([bottoms])).any(axis=1)
-        return shared
-
-    def result(self, index: int, components: Components) -> tuple[Component, ...]:
-        if index not in self._results:
-            member = self.members[index]
-            whole = Conjunction(
-                self.base.literals + member.literals, self.base.variables + member.variables
-            )
-            self._results[index] = components.split(whole)
-        return self._results[index]
 
 
 class Refinements(NamedTuple):
@@ -104,9 +63,9 @@ def clause_refinements(space: ClauseSpace, clause: Candidate) -> Iterator[Refine
     more_literals = settings.max_body_length - clause.length
     for linked in space.linkable(clause) if more_literals > 0 else ():
         extensions = space.extensions(tuple([clause.components[i] for i in linked]), room)
-        if extensions.members:
+        if (menu := extensions.menu).members:
             others = tuple([own for i, own in enumerate(clause.components) if i not in linked])
-            is_allowed = extensions.sharing(clause.bottoms) & (extensions.lengths <= more_literals)
+            is_allowed = menu.sharing(clause.bottoms) & (menu.lengths <= more_literals)
             yield Refinements(
                 clause, Candidate(clause.heads, others, clause.bottoms), extensions, is_allowed
             )
@@ -118,8 +77,15 @@ def clause_refinements(space: ClauseSpace, clause: Candidate) -> Iterator[Refine
 class ClauseSpace:
     """The clauses that one beam's head, bottom clauses and modes allow."""
 
-    def __init__(self, problem: Problem, beam: Beam, links_outputs: bool = True) -> None:
-        """Without `links_outputs`, a literal joins two components only if its inputs need both."""
+    def __init__(self, problem: Problem, beam: Beam, is_exact: bool = True) -> None:
+        """The presets do without `is_exact`, and search a space that is cheaper to list.
+
+        There a literal joins two components only if its inputs need both, there is no optional
+        lookahead, and a component is refined as if it had only the literals that bring in its
+        variables. The data soon rule out what the bottom clauses would have. In return, a path
+        of two literals between head variables is one refinement.
+        """
+        self._is_exact = is_exact
         bias = problem.database.bias
         self.beam, self.settings = beam, problem.settings
         self.head = tuple(Variable(type_name, 0) for type_name in beam.types)
@@ -128,16 +94,32 @@ class ClauseSpace:
         self.more_extensions: MoreExtensions = lambda base, members: []
         self.root = Candidate(tuple(range(len(beam.atoms))), (), EVERYWHERE)
         self._bans = bias.bans
-        lookaheads = Lookaheads(bias.lookaheads, self.vocabulary)
-        bottoms = [BottomClause(flat, len(self.head), self.vocabulary) for flat in beam.bottoms]
-        self._by_bottoms = BottomAdditions(bottoms, len(self.head), lookaheads)
-        self._by_modes = ModeAdditions(self.vocabulary, self.head, problem.split.models, lookaheads)
-        self._most_linked = max(
-            [1 + links_outputs, *(len(mode.inputs) for mode in self.vocabulary.modes.values())]
+        self.problem = problem
+        self._lookaheads = Lookaheads(_needed(bias.lookaheads, is_exact), self.vocabulary)
+        self._by_modes = ModeAdditions(
+            self.vocabulary, self.head, problem.split.models, self._lookaheads
         )
-        self._members: dict[tuple[Component, ...], list[Extension]] = {}
-        self._extensions: dict[tuple[tuple[Component, ...], int], Extensions] = {}
-        self._nothing = Extensions(Conjunction((), ()), False, [Extension((), (), EVERYWHERE)], 0)
+        self._most_linked = max(
+            [1 + is_exact, *(len(mode.inputs) for mode in self.vocabulary.modes.values())]
+        )
+        self._menus: dict[tuple[Component, ...], list[Menu]] = {}
+        self._skeletons: dict[Conjunction, Component] = {}
+        self._extensions: dict[tuple[tuple[Component, ...], Menu], Extensions] = {}
+        self._nothing = Extensions(
+            Conjunction((), ()), False, Menu([Extension((), (), EVERYWHERE)], 0)
+        )
+
+    @cached_property
+    def _by_bottoms(self) -> BottomAdditions:
+        # Of a component in one bottom clause. Symmetric data have them by the million.
+        most_embeddings = 500 if self._is_exact else 20
+        bottoms = [
+            BottomClause(flat, len(self.head), self.vocabulary, most_embeddings)
+            for flat in bottom_clauses(self.problem, self.beam)
+        ]
+        return BottomAdditions(
+            bottoms, len(self.head), self.settings.max_variables, self._lookaheads
+        )
 
     def variable_count(self, clause: Candidate) -> int:
         return len(self.head) + sum(
@@ -155,32 +137,66 @@ class ClauseSpace:
         return Refinements(clause, clause, self._nothing, np.ones(1, dtype=bool))
 
     def extensions(self, linked: tuple[Component, ...], room: int) -> Extensions:
-        if linked not in self._members:
-            self._members[linked] = self._find(linked)
-        if (linked, room) not in self._extensions:
-            members = [
-                member for member in self._members[linked] if len(member.variables) <= max(room, 0)
+        """Those that are linked to each component, and need at most `room` new variables."""
+        menu = self._menu(
+            linked if self._is_exact else tuple(map(self._skeleton, linked)), max(room, 0)
+        )
+        if (linked, menu) not in self._extensions:
+            base = self.components.joined(linked)
+            self._extensions[linked, menu] = Extensions(base, len(linked) > 1, menu)
+        return self._extensions[linked, menu]
+
+    def _skeleton(self, component: Component) -> Component:
+        literals, last = [], len(self.head) - 1
+        for literal in component.body.literals:
+            if max(literal[1], default=-1) > last:
+                literals.append(literal)
+                last = max(literal[1])
+        body = Conjunction(tuple(literals), component.body.variables)
+        if body not in self._skeletons:
+            self._skeletons[body] = Component(-1, body, self.components.plan(body.literals))
+        return self._skeletons[body]
+
+    def _menu(self, linked: tuple[Component, ...], room: int) -> Menu:
+        if linked not in self._menus:
+            members = self._find(linked)
+            self._menus[linked] = [
+                Menu([own for own in members if len(own.variables) <= most], len(self.beam.seeds))
+                for most in range(1 + max([len(own.variables) for own in members], default=0))
             ]
-            known = (
-                self._extensions.get((linked, other))
-                for other in range(self.settings.max_variables + 1)
-            )
-            same = next((own for own in known if own and len(own.members) == len(members)), None)
-            base, bottoms = self.components.joined(linked), len(self.beam.bottoms)
-            self._extensions[linked, room] = same or Extensions(
-                base, len(linked) > 1, members, bottoms
-            )
-        return self._extensions[linked, room]
+        menus = self._menus[linked]
+        return menus[min(room, len(menus) - 1)]
 
     def _find(self, linked: tuple[Component, ...]) -> list[Extension]:
         source = self._by_modes if self.settings.specialization == "mode" else self._by_bottoms
         base = self.components.joined(linked)
         members = self._within_limits(base, source.find(linked), is_negated=False)
+        if not linked and not self._is_exact:
+            members += self._paths(members)
         if len(linked) < 2:
             members += self.more_extensions(base, members)
         if self.settings.negated_literals:
             members += self._within_limits(base, self._by_modes.find(linked, True), is_negated=True)
         return members
+
+    def _paths(self, firsts: Sequence[Extension]) -> list[Extension]:
+        """Pairs of literals that lead from one head variable to another, such as a joint paper."""
+        paths: dict[tuple[Component, ...], Extension] = {}
+        for first in firsts if len(self.head) > 1 else ():
+            reached = {v for _, variables in first.literals for v in variables}
+            components = self.components.split(Conjunction(first.literals, first.variables))
+            if len(components) > 1 or not first.variables or len(reached) == len(first.variables):
+                continue
+            extensions = self.extensions(components, 1)
+            for index, second in enumerate(extensions.menu.members):
+                if any(v < len(self.head) and v not in reached for v in second.literals[0][1]):
+                    whole = Extension(
+                        extensions.base.literals + second.literals,
+                        extensions.base.variables + second.variables,
+                        first.bottoms & second.bottoms,
+                    )
+                    paths.setdefault(extensions.result(index, self.components), whole)
+        return list(paths.values())
 
     def _within_limits(
         self, base: Conjunction, additions: dict[Addition, int], is_negated: bool
@@ -202,8 +218,11 @@ class ClauseSpace:
         return members
 
     def refined(self, group: Refinements, index: int) -> Candidate | None:
-        """The clause, unless it repeats a component in vain."""
+        """The clause, unless it repeats a literal or a component in vain."""
         rest = group.rest
+        member = group.extensions.menu.members[index]
+        if any(literal in group.extensions.base.literals for literal in member.literals):
+            return None
         added = group.extensions.result(index, self.components)
         for component in added:
             if component in rest.components and not self._may_repeat(
@@ -213,8 +232,32 @@ class ClauseSpace:
         return Candidate(
             rest.heads,
             rest.components + added,
-            rest.bottoms & group.extensions.members[index].bottoms,
+            rest.bottoms & member.bottoms,
         )
+
+    def generalisations(self, clause: Candidate) -> Iterator[Candidate]:
+        """The clause without one literal, where the others still have their inputs."""
+        literals, variables = self.components.joined(clause.components)
+        for position in range(len(literals)):
+            kept = literals[:position] + literals[position + 1 :]
+            if self._has_inputs(kept, self.head + variables):
+                yield clause._replace(
+                    components=self.components.split(Conjunction(kept, variables))
+                )
+
+    def _has_inputs(self, literals: Literals, variables: Sequence[Variable]) -> bool:
+        bound = {
+            v for v, variable in enumerate(variables) if v < len(self.head) or not variable.type
+        }
+        for literal in literals:
+            shape, own = self.vocabulary.templates[literal[0]].shape, literal[1]
+            ways = [mode.inputs for mode in self.vocabulary.modes.values() if mode.shape is shape]
+            if self.vocabulary.is_test(literal):
+                ways = [tuple(range(len(own)))]
+            if not any(all(own[hole] in bound for hole in inputs) for inputs in ways):
+                return False
+            bound.update(own)
+        return True
 
     def _may_repeat(self, component: Component, times: int) -> bool:
         if self.settings.specialization == "mode":
@@ -237,6 +280,11 @@ class ClauseSpace:
             return False
         clause = self.clause(candidate, [0.0] * len(candidate.heads))
         return any(is_banned(clause, ban) for ban in self._bans)
+
+
+def _needed(lookaheads: Sequence[Lookahead], is_exact: bool) -> Sequence[Lookahead]:
+    required = {predicate_of(own.literal) for own in lookaheads if own.is_required}
+    return [own for own in lookaheads if is_exact or predicate_of(own.literal) in required]
 
 
 def is_banned(clause: Clause, ban: Ban) -> bool:

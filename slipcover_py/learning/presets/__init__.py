@@ -1,0 +1,1 @@
+"""The `compact` and `accurate` presets: SLIPCOVER's steps, with other scores and strategies."""

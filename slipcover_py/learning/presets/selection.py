@@ -1,0 +1,152 @@
+"""Choosing, from a pool of clauses, the subset whose likelihood best pays for its length."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from slipcover_py.arrays import Floats
+from slipcover_py.learning import noisy_or
+from slipcover_py.learning.coverage.counts import Counter
+from slipcover_py.learning.presets.guided import gains_beside
+from slipcover_py.learning.presets.head_search import HeadSearch
+from slipcover_py.learning.scoring import Residual, Trials
+from slipcover_py.learning.space.refinement import Candidate
+from slipcover_py.monitor import checkpoint
+
+MOST_CLAUSES = 15
+_CLAUSE_PENALTY = 0.35  # times the log of the number of examples with the rarer label
+_TRIED = 4  # clauses that are refitted in full before one is added
+# The prior is half a negative for each clause, and half a positive that only the bodyless
+# clause covers. So no probability is 0 or 1.
+_PRIOR = 0.5
+
+
+@dataclass(frozen=True)
+class Selection:
+    """Some clauses, the bodyless one first, with their best weights."""
+
+    clauses: tuple[Candidate, ...]
+    optimum: noisy_or.Optimum
+    score: float  # the log likelihood, less the prior and the penalties
+
+
+class _Column(NamedTuple):
+    on_hits: Floats
+    cost: float
+    penalty: float
+
+
+class Selector:
+    def __init__(self, search: HeadSearch, counter: Counter, counts_groundings: bool) -> None:
+        examples = counter.groundings.examples
+        self._search, self.counter = search, counter
+        self._most = np.inf if counts_groundings else 1.0
+        self._hits = np.flatnonzero(examples.is_positive)
+        self._hit_weights = np.append(examples.weights[self._hits], _PRIOR)
+        self._costs = examples.weights * ~examples.is_positive
+        rarer = min(self._hit_weights.sum(), self._costs.sum())
+        self._clause_penalty = _CLAUSE_PENALTY * math.log(max(rarer, 2)) + 0.0
+        self._columns: dict[object, _Column] = {}
+        self.pool: dict[object, Candidate] = {}
+
+    def consider(self, clauses: Iterable[Candidate]) -> None:
+        for clause in clauses:
+            self.pool.setdefault(clause.key, clause)
+
+    def counts(self, clause: Candidate) -> Floats:
+        return np.minimum(self.counter.counts(clause.components), self._most)
+
+    def _column(self, clause: Candidate) -> _Column:
+        if (key := clause.key) not in self._columns:
+            counts = self.counts(clause)
+            typical = float(counts.sum()) / max(int(np.count_nonzero(counts)), 1)
+            self._columns[key] = _Column(
+                np.append(counts[self._hits], not clause.components).astype(float),
+                float(counts @ self._costs) + _PRIOR * max(typical, 1),
+                self._clause_penalty + self._search.length(clause),
+            )
+        return self._columns[key]
+
+    def fit(self, clauses: Sequence[Candidate], start: Floats) -> Selection:
+        on_hits, costs, penalties = zip(*map(self._column, clauses), strict=True)
+        optimum = noisy_or.optimum(
+            np.array(on_hits).T, self._hit_weights, np.array(costs), start, 0.0, 1e-3
+        )
+        return Selection(tuple(clauses), optimum, optimum.log_likelihood - sum(penalties))
+
+    def empty(self) -> Selection:
+        root = self._search.space.root
+        return self.fit([root], np.log1p([self._hit_weights.sum() / self._column(root).cost]))
+
+    def residual(self, selection: Selection, ignored: int | None = None) -> Residual:
+        """What the selection leaves to explain, without the clause at the position `ignored`."""
+        weights = selection.optimum.weights * [i != ignored for i in range(len(selection.clauses))]
+        on_hits, costs, _ = zip(*map(self._column, selection.clauses), strict=True)
+        strengths, spent = (weights @ np.array(on_hits))[:-1], float(weights @ costs)
+        return Residual(
+            self.counter,
+            self._hits,
+            self._hit_weights[:-1],
+            strengths,
+            self._costs,
+            0.0,
+            _PRIOR,
+            spent,
+        )
+
+    def forward(self, selection: Selection) -> Selection:
+        """Adds the best clause, and drops any that it makes needless, while the score rises."""
+        while True:
+            checkpoint()
+            larger = max(self._additions(selection), key=lambda own: own.score, default=None)
+            if larger is None or (better := self.pruned(larger)).score <= selection.score + 1e-2:
+                return selection
+            selection = better
+
+    def _additions(self, selection: Selection) -> Iterator[Selection]:
+        chosen = {clause.key for clause in selection.clauses}
+        if not (others := [clause for key, clause in self.pool.items() if key not in chosen]):
+            return
+        on_hits, costs, penalties = zip(*map(self._column, others), strict=True)
+        trials = Trials.of_columns(
+            np.array(on_hits, dtype=np.float32)[:, :-1], np.array(costs, dtype=np.float32)
+        )
+        residual = self.residual(selection)
+        gains, weights = gains_beside(trials, residual), trials.fit(residual)[0]
+        # These gains leave out the full refit, so they are held to less than the whole penalty.
+        for number in np.argsort(0.7 * np.array(penalties) - gains, kind="stable")[:_TRIED]:
+            if gains[number] > 0.3:
+                yield self.fit(
+                    [*selection.clauses, others[number]],
+                    np.append(selection.optimum.weights, weights[number]),
+                )
+
+    def replaced(self, selection: Selection, position: int, clause: Candidate) -> Selection:
+        clauses, start = list(selection.clauses), selection.optimum.weights.copy()
+        start[position] *= min(self._column(clauses[position]).cost / self._column(clause).cost, 1)
+        clauses[position] = clause
+        return self.fit(clauses, start)
+
+    def losses(self, selection: Selection) -> Floats:
+        """For each clause, about what the likelihood would lose without it."""
+        counts = np.array([self._column(clause).on_hits for clause in selection.clauses]).T
+        return noisy_or.removal_losses(counts, self._hit_weights, selection.optimum)
+
+    def pruned(self, selection: Selection) -> Selection:
+        """Without the clauses that do not pay for themselves, and those past the most."""
+        clauses = selection.clauses
+        surplus = self.losses(selection) - [self._column(clause).penalty for clause in clauses]
+        is_over = len(clauses) > MOST_CLAUSES
+        for position in 1 + np.argsort(surplus[1:], kind="stable"):
+            if is_over or surplus[position] < 1:
+                start = np.delete(selection.optimum.weights, position)
+                start[0] = max(start[0], 0.01)
+                smaller = self.fit(clauses[:position] + clauses[position + 1 :], start)
+                if is_over or smaller.score > selection.score:
+                    return self.pruned(smaller)
+        return selection
