@@ -7,14 +7,14 @@ import signal
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 from threadpoolctl import threadpool_limits
 
 from slipcover_py.errors import InputError, LimitError
-from slipcover_py.learning.problem import Problem
+from slipcover_py.learning.problem import Problem, Workers
 from slipcover_py.monitor import Monitor, Stopped, current, monitoring, warn
 
 Progress: TypeAlias = Callable[[str], None]
@@ -55,8 +55,13 @@ def running(
         )
         try:
             # The matrices are small, and sums split over threads would not repeat exactly.
-            with monitoring(monitor), threadpool_limits(1), problem.activated():
-                yield Run(problem, monitor, start)
+            with (
+                monitoring(monitor),
+                threadpool_limits(1),
+                problem.activated(),
+                _workers(problem, jobs, scheduler) as workers,
+            ):
+                yield Run(replace(problem, workers=workers) if workers else problem, monitor, start)
         except Stopped:
             if interrupted.is_set():
                 raise KeyboardInterrupt from None
@@ -67,6 +72,22 @@ def running(
             outer.absorb(monitor.tally())
     for cause, count in monitor.skipped.most_common(5):
         warn(f"skipped {count:,} candidate clause{'s' * (count > 1)}: {cause}")
+
+
+def _workers(
+    problem: Problem, jobs: int, scheduler: str | None
+) -> AbstractContextManager[Workers | None]:
+    if jobs < 1:
+        raise InputError(f"the number of jobs must be 1 or more, not {jobs}")
+    if scheduler is not None:
+        from slipcover_py.parallel.cluster import cluster_pool
+
+        return cluster_pool(scheduler, problem.database.recipe)
+    if jobs > 1:
+        from slipcover_py.parallel.local import local_pool
+
+        return local_pool(jobs, problem.database.recipe)
+    return nullcontext()
 
 
 @contextmanager

@@ -1,0 +1,1 @@
+"""Running independent units of work in other processes, here or on a Dask cluster."""
