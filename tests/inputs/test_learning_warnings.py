@@ -1,0 +1,37 @@
+"""Learning gives the warnings of `check`, and says why it learned nothing."""
+
+import pytest
+
+from .support import TASK, changed
+from .test_check import WARNINGS
+
+
+@pytest.mark.parametrize("slip", WARNINGS)
+def test_learn_gives_the_same_warning(slip, run):
+    text, line, message = WARNINGS[slip]
+    warnings = run("learn", run.write(text)).stderr.splitlines()
+    assert any(f"task.pl:{line}: " in warning and message in warning for warning in warnings)
+
+
+@pytest.mark.parametrize(
+    ("text", "reason"),
+    [
+        (changed("modeh(*, broken(+machine)).", ""), "no target has a modeh"),
+        (changed("broken(+machine)", "broken(+device)"), "no modeb can be used"),
+        (changed("+machine, -part", "-part, +machine"), "no modeb holds"),
+        (TASK + ":- set_sc(max_body_length, 0).", "max_body_length=0"),
+    ],
+    ids=["no modeh", "types", "arguments", "limit"],
+)
+def test_learning_nothing_comes_with_a_reason(text, reason, run):
+    assert reason in run("learn", run.write(text)).stderr.partition("was learned: ")[2]
+
+
+def test_learning_something_comes_with_no_warning(run):
+    assert run("learn", run.write(TASK)).stderr == ""
+
+
+@pytest.mark.parametrize("command", ["fit", "cv"])
+def test_the_other_commands_warn_too(command, run):
+    text = WARNINGS["misspelt fact"][0] + "in([broken(_):0.5])."
+    assert "task.pl:18: nothing uses wonr/1" in run(command, run.write(text)).stderr
