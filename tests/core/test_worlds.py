@@ -61,7 +61,7 @@ def test_a_program_with_an_undefined_example_is_refused(seed, run):
     options = [f"--set=semantics={program.semantics}", f"--set=own_label={program.own_label}"]
     result = run("test", run.write(str(program)), *options)
     assert result.exit_code == 2, program
-    assert "unsound" in result.stderr
+    assert result.stderr.startswith("task.pl:") and "unsound" in result.stderr
 
 
 def enumerated_counts(program):
