@@ -43,10 +43,12 @@ def assert_agrees(task, theory=None, settings=None, labelled=False):
     return ranked
 
 
-@pytest.mark.parametrize("semantics", SEMANTICS)
-def test_a_learned_theory_gives_problog_what_predict_gave(semantics):
-    with Task.from_text(task_text(30)) as task:
-        theory = learn(task, settings={"semantics": semantics}).theory
+@pytest.mark.parametrize(
+    ("semantics", "preset"), [*((own, "compact") for own in SEMANTICS), ("approximate", "accurate")]
+)
+def test_a_learned_theory_gives_problog_what_predict_gave(semantics, preset):
+    with Task.from_text(task_text(30 if preset == "compact" else 8)) as task:
+        theory = learn(task, preset=preset, settings={"semantics": semantics}).theory
     new = re.sub(r"(neg\()?catches_cold\(person.*\n", "", task_text(3, seed=1))
     with Task.from_text(new) as task:
         ranked = assert_agrees(task, theory)
@@ -70,6 +72,7 @@ CLAUSES = [
     "h(X):{p} :- ( red(X) -> edge(X,_) ; g(X) ).",
     "h(X):{p} :- node(X), forall(edge(X,Y), red(Y)).",
     "h(X):{p} :- node(X), \\+ (edge(X,Y), veto(Y)).",
+    "h(X):{p} :- node(X), \\+ \\+ (edge(X,Y), red(Y)).",
     "h(X):t({p},S) :- size(X,S).",
     "h(X):(S+2)/10 :- edge(X,Y), size(Y,S).",
     "h(X):{q} ; g(X):{q} :- edge(_,X).",
@@ -103,7 +106,7 @@ def test_random_theories_agree_under_every_semantics_and_depth(seed):
         text += f"begin(model(m{model})). {' '.join(facts)} h(d). end(model(m{model})).\n"
     clauses = [
         clause.format(p=chance.randint(1, 9) / 10, q=chance.randint(1, 5) / 10)
-        for clause in [chance.choice(CLAUSES[:15]), *chance.sample(CLAUSES, 6)]
+        for clause in [chance.choice(CLAUSES[:16]), *chance.sample(CLAUSES, 6)]
     ]
     settings = {"semantics": SEMANTICS[seed % 3], "depth": [None, 1, 2, 3][seed % 4]}
     with Task.from_text(text) as task:

@@ -1,14 +1,16 @@
 """CSV tables and SQLite databases."""
 
 import random
+import re
 import sqlite3
 from contextlib import closing
 
 import pytest
 
-from slipcover_py import InputError, Task, Theory, cross_validate, import_task, predict
+from datasets.colds import ANYONE, BUS, NEIGHBOUR, NURSERY
+from slipcover_py import InputError, Task, Theory, cross_validate, import_task, learn, predict
 
-from .support import write_csv, write_files
+from .support import colds_by_entity, colds_by_predicate, run, write_csv, write_files, write_sqlite
 
 CLEAN = "id,town,weight,ill\np1,Köln,1234.5,yes\np2,Bonn,,no\np3,Köln,-0.25,\np4,Bonn,70,no\n"
 EUROPEAN = CLEAN.replace(",", ";").replace(".", ",")
@@ -167,7 +169,7 @@ def test_no_mode_leaks_the_target(tmp_path, caplog):
     assert modes(text) == [
         "modeh(*, ill(+t)).",
         "modeb(1, group(+t, #group)).",
-        "modeb(*, visits_t(-visit, +t)).",
+        "modeb(*, visit_of(-visit, +t)).",
         "modeb(1, visit(+visit)).",
     ]
     assert "t.ill_text has no mode" in caplog.text
@@ -202,3 +204,25 @@ def test_sqlite_keys_are_taken_as_declared(tmp_path):
     assert "gone" not in text
     with pytest.raises(InputError, match="as a SQLite database"):
         import_task("sqlite", write_files(tmp_path, {"t.csv": CLEAN}) / "t.csv", target="t.ill")
+
+
+@pytest.mark.parametrize(
+    ("format", "layout", "target"),
+    [
+        ("csv", colds_by_predicate, "catches_cold.cold"),
+        ("sqlite", colds_by_entity, "people.cold"),
+    ],
+)
+def test_the_demo_written_as_tables_gives_its_theory_back(tmp_path, format, layout, target):
+    path = {"csv": write_csv, "sqlite": write_sqlite}[format](tmp_path / "colds", layout(300))
+    result = run("import", format, path, "--target", target, "-o", tmp_path / "task.pl")
+    assert result.exit_code == 0 and "warning" not in result.stderr
+    with Task.from_files(tmp_path / "task.pl") as task:
+        clauses = learn(task).theory.clauses
+    learned = {}
+    for clause in clauses:
+        probability, body = re.fullmatch(r"cold\(\w+\):([\d.e-]*\d)(.*)", clause).groups()
+        words = set(re.findall(r"\b[a-z]\w*", body)) - {"has_child", "child_of"}
+        learned[" ".join(sorted(words))] = float(probability)
+    truth = {"coughs sits_next_to": NEIGHBOUR, "attends nursery": NURSERY, "bus commutes_by": BUS}
+    assert learned == pytest.approx({**truth, "": ANYONE}, abs=0.06)

@@ -48,7 +48,7 @@ def without_figures(text):
 
 @pytest.mark.parametrize(
     ("name", "view"),
-    [("importing", str), ("exporting", str), ("python", str)],
+    [("importing", str), ("exporting", str), ("python", str), ("tutorial", without_figures)],
 )
 def test_the_page_shows_what_its_examples_print(name, view, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

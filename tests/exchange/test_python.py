@@ -28,7 +28,8 @@ def small_task(seed):
 
 def outcome(seed):
     with small_task(seed) as task:
-        theory = learn(task, settings={"bottom_models": 3, "search_steps": 2}).theory
+        preset = "paper" if seed % 10 else "compact"  # the first is quicker on a task this small
+        theory = learn(task, preset=preset, settings={"bottom_models": 3, "search_steps": 2}).theory
         return theory, score(task, theory), predict(task, theory, labelled=True)
 
 
@@ -60,6 +61,15 @@ def test_threads_get_the_main_threads_results():
         with small_task(0) as shared:
             calls = [threads.submit(predict, shared, expected[0][0], labelled=True) for _ in "abcd"]
             assert [call.result() for call in calls] == [expected[0][2]] * 4
+
+
+def test_threads_may_cross_validate_one_task_at_once():
+    with Task.from_text(_chains(1, seed=1)) as task, ThreadPoolExecutor(3) as threads:
+
+        def scores(seed):
+            return [fold.score for fold in cross_validate(task, k=3, seed=seed).folds]
+
+        assert list(threads.map(scores, range(3))) == [scores(seed) for seed in range(3)]
 
 
 def test_the_first_call_may_come_from_a_thread(cli):

@@ -59,6 +59,7 @@ def test_any_terms_survive_saving(tmp_path_factory, terms, probability):
         "(-):0.5 ; (dynamic):0.25 :- (+), (table).",
         "(a = b):0.5 ; - 1 - -1:0.25.",
         "h(X):(1-P)/2 ; g(X): -P + 1 :- p(X,P).",
+        "h(['@'(a), '-'('#',a), not(a)]):0.5.",
         "h(X):t(0.5,X) :- X = # .",
         "(\\) :- a.",
     ],
@@ -74,6 +75,7 @@ def test_a_learned_theory_comes_back_with_its_names_and_coverage(tmp_path):
         theory = learn(task).theory
     theory.save(tmp_path / "t.pl")
     loaded = Theory.load(tmp_path / "t.pl")
+    assert "Person" in str(theory)
     assert (loaded, str(loaded), hash(loaded)) == (theory, str(theory), hash(theory))
     assert pickle.loads(pickle.dumps(theory)) == theory
     assert Theory.from_text("h:0.1.") != Theory.from_text("h:0.10000000000000002.")

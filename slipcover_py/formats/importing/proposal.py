@@ -181,10 +181,18 @@ class _Proposal:
             )
         for column in columns:
             if column is not subject and column is not self._target:
-                name = _stem_of_link(column) if column in self._keys.entities else column.name
-                wishes = [name] * (self._uses[column.name] == 1) + [f"{table.name}_{name}"]
+                wishes = self._wishes(table, subject, column)
                 origin = f"{table.title}.{column.title}"
                 yield from self._relation(table, [subject, column], wishes, origin)
+
+    def _wishes(self, table: Table, subject: Column, column: Column) -> list[str]:
+        """The names for a column's predicate, the best first."""
+        entities, name = self._keys.entities, column.name
+        if column in entities:
+            name = name.removesuffix("_id") or name
+            if name == entities[column].name:  # order_of(Order, Client)
+                return [f"{entities[subject].name}_of", f"{table.name}_{name}"]
+        return [name] * (self._uses[column.name] == 1) + [f"{table.name}_{name}"]
 
     def _bare_rows(self, table: Table, subject: Column) -> Iterator[bool]:
         others = [c for c in table.columns if c is not subject and c is not self._target]
@@ -226,10 +234,6 @@ class _Proposal:
         if len(self._labels.values) >= 20:
             warn(f"check {origin}: {_LEAK}. If it does, delete the modes of {name}")
         return None
-
-
-def _stem_of_link(column: Column) -> str:
-    return column.name.removesuffix("_id") or column.name
 
 
 def _rows(columns: Sequence[Column]) -> list[Key]:
