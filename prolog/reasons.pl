@@ -60,6 +60,12 @@ used_fact(Asking, Goal, Fact) :-
     Asking = asking(Task, Current, _, _),
     (   Goal =.. [Name, First, Second], memberchk(Name, [',', ;, ->, *->])
     ->  ( used_fact(Asking, First, Fact) ; used_fact(Asking, Second, Fact) )
+    ;   subsumes_term(\+ \+ _, Goal)
+    ->  Goal = (\+ \+ Inner),
+        Scope = scope(context(Task, Current, model, nowhere), 0),
+        is_certain(Scope, Inner),
+        holds(Scope, [], [Inner]),
+        used_fact(Asking, Inner, Fact)
     ;   ground(Goal),
         resolve(context(Task, Current, model, nowhere), Goal, Predicate, Model, Arguments, stored),
         shows_facts(Task, Predicate),

@@ -185,6 +185,12 @@ def test_a_veto_is_shown_with_its_reasons(friends):
     assert "against" not in [step.kind for step in found.proofs[1].steps]
 
 
+def test_a_body_that_counts_once_shows_its_facts(friends):
+    theory = Theory.from_text("ill(X):0.5 :- \\+ \\+ (met(X,Y), coughs(Y)).")
+    [found] = explain(friends, "ill(dan)", theory=theory, model="town")
+    assert [step.text for step in found.proofs[0].steps[1:]] == ["met(dan,ann)", "coughs(ann)"]
+
+
 def test_each_clause_says_where_it_fails(friends):
     theory = Theory.from_text(
         "ill(X):0.6 :- coughs(X), \\+ jabbed(X). ill(X):0.5 :- met(X,Y), met(Y,Z), ill(Z)."
