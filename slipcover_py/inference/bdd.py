@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import math
 import sys
 import traceback
 from collections.abc import Callable, Iterable, Sequence
@@ -71,8 +72,9 @@ def releasing_nodes(function: Callable[Arguments, Result]) -> Callable[Arguments
 class Compiler:
     """Compiles one graph after another. The i-th variable of each is the BDD variable `i`."""
 
-    def __init__(self, max_nodes: int) -> None:
-        self._max_nodes = max_nodes
+    def __init__(self, max_nodes: int, is_repeatable: bool) -> None:
+        """A query gives up on an order whose steps are slow. Learning must not read the clock."""
+        self._max_nodes, self._is_repeatable = max_nodes, is_repeatable
         self._manager = _Manager(min(max_nodes, _FIRST_BUDGET))
 
     def compile(self, nodes: Nodes, head_counts: Sequence[int], roots: Roots) -> Compiled:
@@ -86,6 +88,8 @@ class Compiler:
             formulas = None
             try:
                 formulas = manager.formulas(nodes, bits)
+                if self._is_repeatable:
+                    formulas.patience = math.inf
                 return Compiled(formulas.solve(roots), bits)
             except (*_FULL, TimeoutError) as error:
                 self._manager = _Manager(self._manager.budget)
@@ -111,7 +115,8 @@ class Compiler:
                 orders = ranked[:2]
             budget *= 9
         # Sifting can rescue a bad order, but takes minutes on a large diagram.
-        if isinstance(outcome := attempt(ranked[0], _SIFTING_BUDGET, True), Compiled):
+        outcome = 0 if self._is_repeatable else attempt(ranked[0], _SIFTING_BUDGET, True)
+        if isinstance(outcome, Compiled):
             return outcome
         raise too_many_nodes(self._max_nodes)
 

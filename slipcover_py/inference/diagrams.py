@@ -26,9 +26,11 @@ class Diagrams:
     n independent variables with that parameter is.
     """
 
-    def __init__(self, clauses: Sequence[Clause], max_nodes: int) -> None:
+    def __init__(
+        self, clauses: Sequence[Clause], max_nodes: int, is_repeatable: bool = False
+    ) -> None:
         self.parameters = Parameters(clauses)
-        self._compiler = Compiler(max_nodes)
+        self._compiler = Compiler(max_nodes, is_repeatable)
         self._builder = ForestBuilder(max_nodes)
         self._slots: dict[tuple[int, int], int] = {}
         self._supports: list[list[int]] = []
@@ -115,7 +117,7 @@ class DiagramEvidence:
         # Examples with the same graph and label share one BDD, and their weights add up.
         cases, self._case_of = np.unique(2 * numbers + holds, return_inverse=True)
         self._weights = sums_by(self._case_of, weights, len(cases))
-        self._diagrams = Diagrams(prover.clauses, max_nodes)
+        self._diagrams = Diagrams(prover.clauses, max_nodes, is_repeatable=True)
         self.parameters = self._diagrams.parameters
         with phase("compiling"):
             previous = None

@@ -1,4 +1,4 @@
-"""The `accurate` preset: many small causes and vetoes, averaged over reweighted examples."""
+"""The `accurate` preset: many small causes and vetoes, averaged over parts of the examples."""
 
 from __future__ import annotations
 
@@ -33,7 +33,6 @@ from slipcover_py.monitor import overtime, progress, time_share
 
 # Members of one team share what they prove. Teams are the units of parallel work.
 _TEAMS, _TEAM_SIZE = 2, 2
-_LEAST_STRENGTH = 0.005  # that a clause must give the examples it covers, to be kept
 
 
 class _Team(NamedTuple):
@@ -93,10 +92,13 @@ def _vote(problem: Problem, team: _Team) -> list[_Vote]:
         counter = search.on_all_examples()
         return [
             _Vote(
-                replace(_clause(search, feature), coverage=coverage(counter, feature.clause)),
+                replace(
+                    _clause(search, feature),
+                    coverage=coverage(counter, counts := counts_of(counter, feature)),
+                ),
                 feature.is_veto,
                 weights[key],
-                counts_of(counter, feature),
+                counts,
             )
             for key, feature in features.items()
         ]
@@ -104,13 +106,13 @@ def _vote(problem: Problem, team: _Team) -> list[_Vote]:
 
 def _clause(search: HeadSearch, feature: Feature) -> Clause:
     clause = search.space.clause(feature.clause, [0.0])
-    if feature.is_counted:
+    if feature.form == "each":
         return clause
-    # Under two negations a body binds nothing, so it has one grounding or none.
+    # Under a negation a body binds nothing, so it has one grounding or none.
     body = clause.body[-1]
     for goal in reversed(clause.body[:-1]):
         body = compound("','", goal, body)
-    return replace(clause, body=(negation(negation(body)),))
+    return replace(clause, body=(negation(negation(body) if feature.form == "some" else body),))
 
 
 def _head_theory(problem: Problem, beam: Beam, votes: Sequence[_Vote]) -> HeadTheory:
@@ -125,11 +127,7 @@ def _head_theory(problem: Problem, beam: Beam, votes: Sequence[_Vote]) -> HeadTh
         merged[key] = (
             merged[key]._replace(weight=merged[key].weight + vote.weight) if key in merged else vote
         )
-    kept = [
-        vote
-        for vote in merged.values()
-        if vote.weight * vote.counts.max() > (_LEAST_STRENGTH if vote.clause.body else 0)
-    ]
+    kept = list(merged.values())
     kept.sort(
         key=lambda vote: (
             vote.is_veto,

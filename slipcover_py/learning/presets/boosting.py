@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from contextlib import suppress
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -18,8 +18,8 @@ from slipcover_py.learning.space.refinement import Candidate
 from slipcover_py.monitor import Stopped, overtime
 
 _ROUNDS = 5
-_ADDED_EACH_STEP = 20
-_L1, _L2 = 0.2, 8.0  # on a clause's strength; L1 is times its length
+_ADDED_EACH_STEP = 30
+_L1, _L2 = 0.15, 20.0  # on a clause's strength; L1 is times its length
 _L2_CHOICES = (0.5, 1.5, 4.0, 10.0, 25.0, 80.0, 400.0)
 _SEARCH_PRIOR = 2.0  # stands in for them while clauses are ranked
 _VETO_HITS = 1500
@@ -28,11 +28,12 @@ _VETO_HITS = 1500
 class Feature(NamedTuple):
     clause: Candidate
     is_veto: bool
-    is_counted: bool  # each grounding has a say; otherwise it is enough that there is one
+    # Each grounding of the body has a say, or the body has one if it holds, or if it does not.
+    form: Literal["each", "some", "none"]
 
     @property
     def key(self) -> tuple[object, ...]:
-        return (self.clause.key, self.is_veto, self.is_counted)
+        return (self.clause.key, self.is_veto, self.form)
 
 
 class Member(NamedTuple):
@@ -43,7 +44,9 @@ class Member(NamedTuple):
 
 def counts_of(counter: Counter, feature: Feature) -> Floats:
     counts = counter.counts(feature.clause.components)
-    return counts if feature.is_counted else np.minimum(counts, 1)
+    if feature.form == "each":
+        return counts
+    return (counts > 0 if feature.form == "some" else counts == 0).astype(counts.dtype)
 
 
 def grow_member(
@@ -53,7 +56,7 @@ def grow_member(
     weights = search.examples.weights * ~held_out
     roles = (False, True) if has_vetoes else (False,)
     with overtime():
-        bodyless = [Feature(search.space.root, is_veto, True) for is_veto in roles]
+        bodyless = [Feature(search.space.root, is_veto, "each") for is_veto in roles]
         member = _fitted(search, bodyless, np.full(len(roles), 0.1), weights, _L2)
     with suppress(Stopped):
         for _ in range(_ROUNDS):
@@ -78,12 +81,13 @@ def _new_features(
     search: HeadSearch, member: Member, residual: Residual, is_veto: bool
 ) -> list[Feature]:
     known = {feature.key for feature in member.features}
-    features = [
-        Feature(clause, is_veto, is_counted)
-        for clause in promising_clauses(search, residual, _ADDED_EACH_STEP)
-        for is_counted in (True, False)
-        if is_counted or search.counter.counts(clause.components).max() > 1
-    ]
+    features = []
+    for clause in promising_clauses(search, residual, _ADDED_EACH_STEP):
+        features.append(Feature(clause, is_veto, "each"))
+        if search.counter.counts(clause.components).max() > 1:
+            features.append(Feature(clause, is_veto, "some"))
+        if not is_veto:  # what is needed, and not merely enough, is a veto where it is missing
+            features.append(Feature(clause, True, "none"))
     return [feature for feature in features if feature.key not in known]
 
 
@@ -96,14 +100,15 @@ def _fitted(
     # A weight is judged by the strength that it gives the examples which the clause covers.
     scales = np.sqrt((counts**2).sum(axis=0) / np.maximum((counts > 0).sum(axis=0), 1))
     lengths = np.array([search.length(feature.clause) for feature in features])
+    is_veto = np.array([feature.is_veto for feature in features])
     is_bodyless = np.array([not feature.clause.components for feature in features])
     # Half an example of each label, which only the bodyless clauses cover, keeps P from 0 and 1.
     model = Gated(
         np.vstack([counts, is_bodyless]),
-        np.array([feature.is_veto for feature in features]),
+        is_veto,
         np.append(weights * is_positive, 0.5),
         np.append(weights * ~is_positive, 0.5),
-        linear=_L1 * scales * lengths + 0.5 * is_bodyless,
+        linear=_L1 * scales * lengths + 0.5 * is_bodyless * ~is_veto,
         square=l2 * scales**2 * ~is_bodyless,
     )
     fitted = model.merged().optimum(start, 0.02)

@@ -118,7 +118,7 @@ def _head_theory(search: HeadSearch, selection: Selection, counts_groundings: bo
     clauses = [
         replace(
             search.space.clause(fitted.clauses[i], [float(probabilities[i])]),
-            coverage=coverage(selector.counter, fitted.clauses[i]),
+            coverage=coverage(selector.counter, selector.counts(fitted.clauses[i])),
         )
         for i in order
         if probabilities[i]

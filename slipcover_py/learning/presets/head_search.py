@@ -110,8 +110,8 @@ class HeadSearch:
         return self._openers[menu]
 
 
-def coverage(counter: Counter, clause: Candidate) -> Coverage:
-    covered = counter.groundings.examples[counter.counts(clause.components) > 0]
+def coverage(counter: Counter, counts: Floats) -> Coverage:
+    covered = counter.groundings.examples[counts > 0]
     return Coverage(
         *(
             round(float(covered.sizes[side].sum()))
