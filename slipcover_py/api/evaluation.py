@@ -5,19 +5,21 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from slipcover_py.api.learning import clauses_to_use
 from slipcover_py.api.running import Progress, running
 from slipcover_py.api.task import (
     FoldNames,
     SettingValues,
     Task,
+    clauses_to_use,
     fold_names,
     problem_of,
     search_settings,
     settings_for,
 )
 from slipcover_py.api.theory import Theory, theory_under
+from slipcover_py.checking.folds import warn_of_overlap
 from slipcover_py.checking.leaks import warn_of_class_leaks
+from slipcover_py.checking.predicates import warn_of_calls
 from slipcover_py.checking.slips import warn_if_nothing_learned, warn_of_slips
 from slipcover_py.errors import InputError
 from slipcover_py.evaluation import cross_validation
@@ -96,6 +98,7 @@ def evaluate(
         )
         if not len(examples):
             raise InputError("there is no example to test on", database.start)
+        warn_of_calls(database, clauses)
         warn_of_class_leaks(database, clauses, examples)
         tested = score_theory(database, clauses, examples, own)
     if tested.score.auc_roc is None:
@@ -137,9 +140,9 @@ def cross_validate(
         problem.database.models_of(fold_names(folds))  # a wrong name comes before any warning
         warn_of_slips(run.problem)
         run.problem.require_positives()
-        outcomes = cross_validation.cross_validate(
-            run.problem, choose_folds(run.problem, fold_names(folds), k), algorithm
-        )
+        chosen = choose_folds(run.problem, fold_names(folds), k)
+        warn_of_overlap(problem.database, {fold.name: fold.test_models for fold in chosen})
+        outcomes = cross_validation.cross_validate(run.problem, chosen, algorithm)
         if not outcomes:
             raise Stopped
         with overtime():

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 from slipcover_py import __version__
-from slipcover_py.api.learning import clauses_to_use
-from slipcover_py.api.task import SettingValues, Task, settings_for
+from slipcover_py.api.task import SettingValues, Task, clauses_to_use, settings_for
 from slipcover_py.api.theory import Theory
 from slipcover_py.engine.listing import list_program
 from slipcover_py.engine.proving import Prover

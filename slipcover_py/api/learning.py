@@ -9,6 +9,7 @@ from slipcover_py.api.task import (
     FoldNames,
     SettingValues,
     Task,
+    clauses_to_use,
     problem_of,
     search_settings,
     settings_for,
@@ -16,10 +17,8 @@ from slipcover_py.api.task import (
 from slipcover_py.api.theory import Theory, theory_under
 from slipcover_py.checking.leaks import warn_of_class_leaks
 from slipcover_py.checking.slips import warn_if_nothing_learned, warn_of_slips
-from slipcover_py.errors import InputError
 from slipcover_py.learning.emblem import emblem
 from slipcover_py.learning.learner import check_algorithm, learn_theory
-from slipcover_py.logic.clauses import Clause
 from slipcover_py.monitor import overtime, warn
 
 
@@ -88,7 +87,7 @@ def fit(
     """Fits the probabilities of `theory`, or of the task's own, by maximum likelihood."""
     problem = problem_of(task, train, settings_for(task, theory, settings), seed)
     with running(problem, time_limit, progress) as run:
-        warn_of_slips(problem, uses_modes=False)
+        warn_of_slips(problem, uses_modes=False, theory=None if theory is None else theory._clauses)
         problem.require_positives()
         fitted = emblem(problem, clauses_to_use(task, theory))
         for clause in fitted.unused:
@@ -98,15 +97,3 @@ def fit(
             )
         result = theory_under(fitted.clauses, problem.settings)
         return FitResult(result, fitted.log_likelihood, fitted.iterations, run.seconds, run.stopped)
-
-
-def clauses_to_use(task: Task, theory: Theory | None) -> tuple[Clause, ...]:
-    if theory is not None:
-        return theory._clauses
-    database = task._database
-    if not (clauses := database.own_clauses):
-        raise InputError(
-            "the task holds no theory: name a theory file, or add one with in([...])",
-            database.start,
-        )
-    return clauses

@@ -9,20 +9,26 @@ from typing import NamedTuple
 
 import numpy as np
 
-from slipcover_py.api.learning import clauses_to_use
 from slipcover_py.api.running import running
-from slipcover_py.api.task import FoldNames, SettingValues, Task, fold_names, settings_for
+from slipcover_py.api.task import (
+    FoldNames,
+    SettingValues,
+    Task,
+    clauses_to_use,
+    fold_names,
+    settings_for,
+)
 from slipcover_py.api.theory import Theory
+from slipcover_py.checking.predicates import warn_of_calls
 from slipcover_py.engine.candidates import candidate_atoms
 from slipcover_py.engine.database import Database
 from slipcover_py.engine.examples import Examples
-from slipcover_py.engine.lookups import Lookups
 from slipcover_py.errors import InputError
 from slipcover_py.inference.attribution import NO_CLAUSE, attribute
 from slipcover_py.learning.problem import Problem, Split
 from slipcover_py.logic.clauses import Clause
 from slipcover_py.logic.signatures import final_predicates, head_schemas, implied_modes
-from slipcover_py.logic.terms import arguments_of, literals_of, predicate_of
+from slipcover_py.logic.terms import arguments_of, predicate_of
 from slipcover_py.logic.values import Value, value_of
 from slipcover_py.logic.writing import write_term
 from slipcover_py.monitor import warn
@@ -66,7 +72,7 @@ def predict(
             running(Problem(database, Split(tuple(models)), own), time_limit),
             candidate_atoms(database, schemas, models, labelled, own.max_negatives) as atoms,
         ):
-            _warn_of_missing_data(database, clauses)
+            warn_of_calls(database, clauses)
             if not len(atoms):
                 names = " or ".join(map(str, database.targets))
                 warn(f"the data holds no {'' if labelled else 'unlabelled '}atom of {names}")
@@ -96,16 +102,6 @@ def typed_database(task: Task, theory: Sequence[Clause]) -> Iterator[Database]:
     sources.add(_MODES, implied_modes(theory))
     with Database(replace(recipe, files=(*recipe.files, _MODES), sources=sources)) as typed:
         yield typed
-
-
-def _warn_of_missing_data(database: Database, theory: Sequence[Clause]) -> None:
-    known = {predicate for clause in theory for predicate in clause.predicates}
-    for clause in theory:
-        for literal in literals_of(*clause.body):
-            predicate = predicate_of(literal)
-            if predicate not in known and Lookups.of(database).kind(literal).name == "undefined":
-                warn(f"the data has no {predicate}, so it is taken as false", clause.place)
-            known.add(predicate)
 
 
 def _ranked(

@@ -15,6 +15,7 @@ from slipcover_py.errors import InputError
 from slipcover_py.formats.files import PathLike
 from slipcover_py.formats.tuples import Atoms, tuples_text
 from slipcover_py.learning.problem import Problem, Split
+from slipcover_py.logic.clauses import Clause
 from slipcover_py.settings import Settings
 
 SettingValues: TypeAlias = Mapping[str, object]
@@ -103,6 +104,18 @@ class Task:
         return (
             f"<Task of {len(self.models)} mega-examples for {', '.join(self.targets) or 'queries'}>"
         )
+
+
+def clauses_to_use(task: Task, theory: Theory | None) -> tuple[Clause, ...]:
+    if theory is not None:
+        return theory._clauses
+    database = task._database
+    if not (clauses := database.own_clauses):
+        raise InputError(
+            "the task holds no theory: name a theory file, or add one with in([...])",
+            database.start,
+        )
+    return clauses
 
 
 def settings_for(task: Task, theory: Theory | None, settings: SettingValues | None) -> Settings:

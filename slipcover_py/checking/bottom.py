@@ -15,7 +15,7 @@ Literal = tuple[Mode, Sequence[int]]  # with a variable's number or a constant's
 _MOST_LITERALS = 100_000
 
 
-def usable_modes(problem: Problem, head: Mode) -> list[Mode]:
+def modes_that_can_hold(problem: Problem, head: Mode) -> list[Mode]:
     modes = reachable_modes(problem.database.bias, head)
     return [mode for mode in modes if not why_empty(problem.database, mode)]
 
@@ -25,7 +25,7 @@ def sample_bottoms(problem: Problem, head: Mode, most: int) -> Iterator[list[Lit
     lookups, examples = Lookups.of(problem.database), problem.examples_of(head.predicate)
     positives = examples[examples.is_positive]
     ids = positives.ids[lookups.head_bindings(head.goals[0], (), positives)[:, 0]]
-    modes, size = usable_modes(problem, head), 0
+    modes, size = modes_that_can_hold(problem, head), 0
     for example in problem.generator("check").permutation(ids)[:most].tolist():
         seed = Seed(example, head.number, 0)
         (flat,) = lookups.bottom_clauses([seed], modes, problem.settings)

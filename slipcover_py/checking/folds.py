@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from itertools import islice
 
 from slipcover_py.engine.database import Database, Fold
 from slipcover_py.errors import InputError
@@ -26,14 +27,10 @@ def unknown_models(database: Database) -> list[InputError]:
 
 
 def warn_of_folds(database: Database) -> None:
-    if not (folds := {name: database.folds[name] for name in separate_folds(database)}):
+    if not (folds := _separate(database)):
         return
-    for names, models in _shared(folds).items():
-        warn(
-            f"the folds {' and '.join(names)} share {_models(models)}; "
-            "for testing or cross-validation, keep each model in one",
-            folds[names[-1]].place,
-        )
+    for names, models in _shared_by_mistake(folds).items():
+        _warn_of_sharing(database, names, models)
     listed = {model for fold in folds.values() for model in fold.models}
     if left_out := [model for model in database.models if model not in listed]:
         warn(
@@ -43,17 +40,52 @@ def warn_of_folds(database: Database) -> None:
         )
 
 
-def _shared(folds: Mapping[str, Fold]) -> dict[tuple[str, ...], list[str]]:
+def warn_of_overlap(database: Database, tested: Mapping[str, Sequence[int]]) -> None:
+    """Of the folds that a cross-validation tests on, where `warn_of_folds` has not said it."""
+    told = {model for own in _shared_by_mistake(_separate(database)).values() for model in own}
+    owners = _owners({name: [database.models[n] for n in own] for name, own in tested.items()})
+    untold = {model: names for model, names in owners.items() if model not in told}
+    for names, models in islice(_shared(untold).items(), 1):
+        _warn_of_sharing(database, names, models)
+
+
+def _warn_of_sharing(database: Database, names: Sequence[str], models: Sequence[str]) -> None:
+    warn(
+        f"the folds {' and '.join(names)} share {_models(models)}; "
+        "for testing or cross-validation, keep each model in one",
+        database.folds[names[-1]].place,
+    )
+
+
+def _separate(database: Database) -> dict[str, Fold]:
+    return {name: database.folds[name] for name in separate_folds(database)}
+
+
+def _shared_by_mistake(folds: Mapping[str, Fold]) -> dict[tuple[str, ...], list[str]]:
     members = {name: set(fold.models) for name, fold in folds.items()}
-    owners = defaultdict(list)
-    for name, fold in folds.items():
-        # A fold such as `all` holds the others on purpose.
-        if sum(other < members[name] for other in members.values()) < 2:
-            for model in dict.fromkeys(fold.models):
-                owners[model].append(name)
+    # A fold such as `all` holds the others on purpose.
+    owners = _owners(
+        {
+            name: fold.models
+            for name, fold in folds.items()
+            if sum(other < members[name] for other in members.values()) < 2
+        }
+    )
     # Nor is it a slip to divide all the models in more than one way.
     if len(folds) > 3 and len({len(names) for names in owners.values()}) == 1:
         return {}
+    return _shared(owners)
+
+
+def _owners(folds: Mapping[str, Sequence[str]]) -> dict[str, list[str]]:
+    owners = defaultdict(list)
+    for name, models in folds.items():
+        for model in dict.fromkeys(models):
+            owners[model].append(name)
+    return owners
+
+
+def _shared(owners: Mapping[str, Sequence[str]]) -> dict[tuple[str, ...], list[str]]:
     shared = defaultdict(list)
     for model, names in owners.items():
         if len(names) > 1:

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from slipcover_py.checking.bias import head_predicates
 from slipcover_py.checking.spelling import Lookalikes, nearest_predicate, suggestion
 from slipcover_py.engine.database import Database
 from slipcover_py.engine.inventory import Call, Inventory
 from slipcover_py.engine.lookups import Lookups
+from slipcover_py.logic.clauses import Clause
 from slipcover_py.logic.terms import Predicate, literals_of, predicate_of, predicates_in
 from slipcover_py.monitor import warn
 
@@ -25,9 +28,9 @@ _NOT_AS_FACTS = {
 }
 
 
-def warn_of_predicates(database: Database) -> None:
-    inventory, used = Inventory.of(database), _used(database)
-    _warn_of_calls(database, inventory)
+def warn_of_predicates(database: Database, theory: Sequence[Clause]) -> None:
+    inventory, used = Inventory.of(database), _used(database, theory)
+    warn_of_calls(database, theory)
     known = Lookalikes((used & inventory.defined.keys()) | _DECLARATIONS)
     for predicate, (_, place) in inventory.defined.items():
         if predicate in used or place is None:
@@ -47,8 +50,8 @@ def warn_of_predicates(database: Database) -> None:
             warn(f"there is no {predicate}; did you mean {meant}?", place)
 
 
-def _used(database: Database) -> set[Predicate]:
-    clauses = (*database.theory, *database.background, *database.bias.fixed_rules)
+def _used(database: Database, theory: Sequence[Clause]) -> set[Predicate]:
+    clauses = (*theory, *database.background, *database.bias.fixed_rules)
     goals = [
         *(goal for mode in database.bias.modes for goal in mode.goals),
         *(goal for clause in clauses for goal in clause.body),
@@ -71,11 +74,12 @@ def _meant(inventory: Inventory, known: Lookalikes, predicate: Predicate) -> Pre
     return nearest_predicate(predicate, commoner)
 
 
-def _warn_of_calls(database: Database, inventory: Inventory) -> None:
-    clauses = (*database.theory, *database.background)
+def warn_of_calls(database: Database, theory: Sequence[Clause]) -> None:
+    """Of the calls in `theory`, and in the task's rules, that can never succeed."""
+    inventory, clauses = Inventory.of(database), (*theory, *database.background)
     derived = {predicate for clause in clauses for predicate in clause.predicates}
     calls = dict(inventory.called)
-    for clause in database.theory:
+    for clause in theory:
         for goal in literals_of(*clause.body):
             kind = Lookups.of(database).kind(goal).name
             calls.setdefault(predicate_of(goal), Call(kind, clause.place))

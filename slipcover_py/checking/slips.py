@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from slipcover_py.checking.bias import warn_of_unused_modes
-from slipcover_py.checking.bottom import sample_bottoms, target_modes, usable_modes
+from slipcover_py.checking.bottom import modes_that_can_hold, sample_bottoms, target_modes
 from slipcover_py.checking.folds import unknown_models, warn_of_folds
 from slipcover_py.checking.predicates import warn_of_predicates
 from slipcover_py.checking.spelling import nearest_predicate
@@ -15,11 +15,14 @@ from slipcover_py.logic.clauses import Clause
 from slipcover_py.monitor import current, warn
 
 
-def warn_of_slips(problem: Problem, uses_modes: bool = True) -> None:
+def warn_of_slips(
+    problem: Problem, uses_modes: bool = True, theory: Sequence[Clause] | None = None
+) -> None:
+    """`theory` stands in place of the task's own."""
     database = problem.database
     if uses_modes and database.targets:
         warn_of_unused_modes(database)
-    warn_of_predicates(database)
+    warn_of_predicates(database, database.theory if theory is None else theory)
     warn_of_folds(database)
     for error in unknown_models(database):
         warn(error.message, error.place)
@@ -60,7 +63,7 @@ def _why_nothing(problem: Problem) -> str:
         return "no target has a modeh"
     if not problem.database.bias.body_modes:
         return "there is no modeb to build a body from"
-    if not any(usable_modes(problem, head) for head in heads):
+    if not any(modes_that_can_hold(problem, head) for head in heads):
         return "no modeb can be used with a target's modeh; the warnings above say why"
     if labels.all():
         return "there is no negative example, so no condition can improve on `always true`"

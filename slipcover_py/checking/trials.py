@@ -2,7 +2,12 @@
 
 from __future__ import annotations
 
-from slipcover_py.checking.bottom import as_clause, sample_bottoms, target_modes, usable_modes
+from slipcover_py.checking.bottom import (
+    as_clause,
+    modes_that_can_hold,
+    sample_bottoms,
+    target_modes,
+)
 from slipcover_py.learning.emblem import emblem
 from slipcover_py.learning.problem import Problem
 from slipcover_py.logic.clauses import Clause
@@ -19,7 +24,7 @@ def try_modes(problem: Problem) -> Clause | None:
     tried: dict[Predicate, Mode] = {}
     seen: set[Predicate] = set()
     for head in target_modes(problem):
-        own, before = {mode.predicate: mode for mode in usable_modes(problem, head)}, count
+        own, before = {mode.predicate: mode for mode in modes_that_can_hold(problem, head)}, count
         for bottom in sample_bottoms(problem, head, _SAMPLE):
             count, tried = count + 1, own | tried
             seen |= {mode.predicate for mode in {m.number: m for m, _ in bottom[1:]}.values()}

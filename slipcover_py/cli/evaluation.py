@@ -26,7 +26,7 @@ def test(
     seed: options.Seed = None,
     jobs: options.Jobs = 1,
     scheduler: options.Scheduler = None,
-    time_limit: options.TimeLimit = None,
+    time_limit: options.GiveUp = None,
     trust: options.Trust = False,
     as_json: options.Json = False,
 ) -> None:
@@ -35,7 +35,7 @@ def test(
     from slipcover_py.evaluation.figures import titled
     from slipcover_py.formats.files import csv_text, write_atomically
 
-    options.check_output(predictions, [*files, *filter(None, [theory])])
+    options.check_output(predictions, *files, theory, config)
     given = options.open_theory(theory)
     task = options.open_task(files, config, assignments, trust, preset)
     tested = evaluate(task, given, options.names(folds), None, time_limit)
@@ -77,7 +77,7 @@ def cv(
     trust: options.Trust = False,
     as_json: options.Json = False,
 ) -> None:
-    """Cross-validate: learn on all folds but one, and test on that one, in turn."""
+    """Cross-validate: test on each fold, learn on the rest."""
     from slipcover_py.api.evaluation import cross_validate
     from slipcover_py.api.reporting import save_results
     from slipcover_py.evaluation.drawing import check_picture_format
@@ -86,7 +86,7 @@ def cv(
     if curves:
         check_picture_format(curves)
     for output in (report, curves):
-        options.check_output(output, [*files, *filter(None, [config])])
+        options.check_output(output, *files, config)
     task = options.open_task(files, config, assignments, trust, preset)
     result = cross_validate(
         task,

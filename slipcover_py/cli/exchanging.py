@@ -31,15 +31,15 @@ def predict(
     ] = None,
     config: options.Config = None,
     assignments: options.Set = None,
-    time_limit: options.TimeLimit = None,
+    time_limit: options.GiveUp = None,
     trust: options.Trust = False,
     as_json: options.Json = False,
 ) -> None:
-    """Rank the unlabelled atoms of new data, with the clause that counts most for each."""
+    """Rank the unlabelled atoms of new data."""
     from slipcover_py.api.prediction import predict
     from slipcover_py.formats.files import csv_text, write_atomically
 
-    options.check_output(output, [*files, *filter(None, [theory])])
+    options.check_output(output, *files, theory, config)
     given = options.open_theory(theory)
     with options.open_task(files, config, assignments, trust) as task:
         ranked = predict(
@@ -81,12 +81,12 @@ def import_(
         str | None, Option(metavar="point|comma", help="The decimal mark, where it is ambiguous.")
     ] = None,
 ) -> None:
-    """Turn Aleph's or Popper's files, CSV tables or a SQLite database into a task."""
+    """Make a task of CSV, SQLite, Aleph or Popper files."""
     from slipcover_py.api.importing import task_file
 
     parts = [path / name for name in ("bk.pl", "exs.pl", "bias.pl")] + [*path.glob("*.[ct]sv")]
     parts += [path.parent / f"{path.stem}.{suffix}" for suffix in "bfn"]
-    options.check_output(output, [path, *parts])
+    options.check_output(output, path, *parts)
     task = task_file(format, path, target, positive, decimal)
     _deliver(str(task), output)
     if output:
@@ -112,7 +112,7 @@ def export(
     """Write a theory, with any data, as a program for another system."""
     from slipcover_py.api.exporting import export
 
-    options.check_output(output, [*files, *filter(None, [theory])])
+    options.check_output(output, *files, theory, config)
     given = options.open_theory(theory)
     with options.open_task(files, config, assignments, trust) as task:
         _deliver(export(task, given, to=system, model=model), output)

@@ -28,7 +28,7 @@ def learn(
     """Learn a theory: its clauses and their probabilities."""
     from slipcover_py.api.learning import learn
 
-    options.check_output(output, files)
+    options.check_output(output, *files, config)
     result = learn(
         options.open_task(files, config, assignments, trust, preset),
         train=options.names(train),
@@ -61,7 +61,7 @@ def fit(
     """Fit the probabilities of a theory, with EMBLEM."""
     from slipcover_py.api.learning import fit
 
-    options.check_output(output, files)
+    options.check_output(output, *files, config)
     given = options.open_theory(theory)
     task = options.open_task(files, config, assignments, trust, preset)
     result = fit(

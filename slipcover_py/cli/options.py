@@ -72,6 +72,7 @@ Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="A Dask schedul
 TimeLimit = Annotated[
     float | None, Option(metavar="SECONDS", help="Stop then, with the best result so far.")
 ]
+GiveUp = Annotated[float | None, Option(metavar="SECONDS", help="Give up then.")]
 Trust = Annotated[bool, Option("--trust", help="Let the files call any Prolog predicate.")]
 Json = Annotated[bool, Option("--json", help="Print the result as JSON.")]
 
@@ -118,13 +119,13 @@ def open_theory(path: Path | None) -> Theory | None:
     return Theory.load(path) if path else None
 
 
-def check_output(path: Path | None, inputs: Sequence[Path]) -> None:
+def check_output(path: Path | None, *inputs: Path | None) -> None:
     from slipcover_py.formats.files import check_writable
 
     if path is None:
         return
     if os.path.isfile(path) and any(
-        os.path.exists(source) and os.path.samefile(path, source) for source in inputs
+        source and os.path.exists(source) and os.path.samefile(path, source) for source in inputs
     ):
         raise InputError(f"cannot write {path}: it is one of the input files")
     check_writable(path)

@@ -24,7 +24,6 @@ Evidence = Annotated[
 Model = Annotated[
     str | None, Option(metavar="NAME", help="The mega-example, where there are several.")
 ]
-TimeLimit = Annotated[float | None, Option(metavar="SECONDS", help="Give up then.")]
 _WELCOME = """\
 prob(Goal, P).   prob(Goal, Evidence, P).   explain(Goal).   theory.   models(Ms).   model(M).
 induce(Folds, T).   induce_par(Folds, T).   test(T, Folds, LL, AUCROC, _, AUCPR, _).
@@ -40,12 +39,11 @@ def query(
     theory: options.TheoryFile = None,
     config: options.Config = None,
     assignments: options.Set = None,
-    time_limit: TimeLimit = None,
+    time_limit: options.GiveUp = None,
     trust: options.Trust = False,
     as_json: options.Json = False,
 ) -> None:
     """Compute the exact probabilities of goals."""
-    _start_quickly()
     from slipcover_py.api.querying import query
 
     answers = query(
@@ -73,18 +71,17 @@ def explain(
     theory: options.TheoryFile = None,
     config: options.Config = None,
     assignments: options.Set = None,
-    time_limit: TimeLimit = None,
+    time_limit: options.GiveUp = None,
     trust: options.Trust = False,
     as_json: options.Json = False,
 ) -> None:
     """Show why goals have their probabilities."""
-    _start_quickly()
     from slipcover_py.api.querying import explain
     from slipcover_py.formats.dot import find_graphviz
     from slipcover_py.formats.files import write_atomically
 
     for path in (dot, svg):
-        options.check_output(path, [*files, *filter(None, [theory])])
+        options.check_output(path, *files, theory, config)
     if svg:
         find_graphviz()
     found = explain(
@@ -141,18 +138,6 @@ def _as_json(explanation: "Explanation") -> dict[str, object]:
         ],
         "failures": [failure._asdict() for failure in explanation.failures],
     }
-
-
-def _start_quickly() -> None:
-    """dd imports networkx if it can, for exports that we never make. That is a fifth of a query."""
-    if "networkx" not in sys.modules:
-        from slipcover_py.inference.bdd import back_end
-
-        sys.modules["networkx"] = None  # type: ignore[assignment]
-        try:
-            back_end()
-        finally:
-            del sys.modules["networkx"]
 
 
 COMMANDS: Commands = {"query": query, "explain": explain, "shell": shell}

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -49,16 +48,9 @@ def _named_folds(database: Database, names: Sequence[str]) -> list[Fold]:
     tested = {name: database.models_of([name]) for name in names}
     if len(names) < 2:
         raise InputError("cross-validation needs at least two folds")
-    uses = Counter(model for models in tested.values() for model in models)
-    if repeated := [model for model, count in uses.items() if count > 1]:
-        owners = [name for name in names if repeated[0] in tested[name]]
-        warn(
-            f"the model {database.models[repeated[0]]} is in the folds {' and '.join(owners)}; "
-            "a model is left out of training whenever it is tested",
-            database.folds[owners[-1]].place,
-        )
+    used = {model for models in tested.values() for model in models}
     return [
-        Fold(name, Split(tuple(sorted(set(uses) - set(own)))), tuple(own))
+        Fold(name, Split(tuple(sorted(used - set(own)))), tuple(own))
         for name, own in tested.items()
     ]
 

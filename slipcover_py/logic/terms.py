@@ -62,8 +62,12 @@ def negation(goal: Term) -> Term:
     return Compound("\\+", (goal,))
 
 
+def is_negation(goal: Term) -> bool:
+    return predicate_of(goal) in (("\\+", 1), ("not", 1))
+
+
 def without_negation(literal: Term) -> Term:
-    while predicate_of(literal) in (("\\+", 1), ("not", 1)):
+    while is_negation(literal):
         literal = arguments_of(literal)[0]
     return literal
 

@@ -6,14 +6,22 @@ see, the mega-example as a first argument, and the depth bound as another.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from slipcover_py.engine.listing import PLACED, Listing, own_predicate, unplaced
 from slipcover_py.errors import InputError
 from slipcover_py.formats.exporting.names import Names
 from slipcover_py.formats.exporting.normal_form import normal_clauses
-from slipcover_py.formats.task_file import RESERVED
+from slipcover_py.formats.exporting.reach import (
+    QUESTIONS,
+    called_predicates,
+    calls_in,
+    head_predicates,
+    longest_derivation,
+    model_of,
+    needed_data,
+)
 from slipcover_py.logic.clauses import Clause, rule
 from slipcover_py.logic.terms import (
     Compound,
@@ -22,16 +30,13 @@ from slipcover_py.logic.terms import (
     Var,
     arguments_of,
     compound,
+    is_negation,
     predicate_of,
-    predicates_in,
-    subterms,
     variables_of,
 )
-from slipcover_py.logic.writing import write_term
 from slipcover_py.monitor import warn
 from slipcover_py.settings import Settings
 
-QUESTIONS = predicates_in("query/1 evidence/1 evidence/2")
 _DEPTH, _INNER_DEPTH, _MODEL = Var(-1), Var(-2), Var(-3)
 
 
@@ -52,65 +57,6 @@ def plain_program(
     return _Translation(listing, settings, models, reserved).program()
 
 
-def _calls(clause: Clause) -> Iterator[Term]:
-    return (term for term in subterms(*clause.body) if predicate_of(term) == PLACED)
-
-
-def _heads(clause: Clause) -> list[Predicate]:
-    return [own_predicate(head.atom) for head in clause.heads]
-
-
-def _called(clauses: Iterable[Clause]) -> set[Predicate]:
-    return {own_predicate(call) for clause in clauses for call in _calls(clause)}
-
-
-def _model_of(placed: Term) -> Term:
-    return arguments_of(placed)[0]
-
-
-def longest_derivation(listing: Listing) -> int:
-    """The most nested uses of the theory's clauses. For a recursive theory, more than it has."""
-    needed = dict.fromkeys(listing.derivable, 0)
-    uses = [(clause, _heads(clause), _called([clause])) for clause in listing.theory]
-    longest = 0
-    for _ in range(len(listing.derivable) + 2):
-        before = dict(needed)
-        for clause, heads, called in uses:
-            own = (not clause.is_background) + max((needed.get(p, 0) for p in called), default=0)
-            longest = max(longest, own)
-            needed.update({head: max(own, needed[head]) for head in heads if head in needed})
-        if needed == before:
-            return longest
-    return 2**62
-
-
-def _needed_data(listing: Listing, models: Sequence[str]) -> list[Clause]:
-    """The facts of the models, and of a task's labels and rules those that the theory can reach."""
-    own = [clause for clause in listing.data if _holds_in(clause, models)]
-    rules = [clause for clause in own if clause.body]
-    asking = [clause for clause in own if _heads(clause)[0] in QUESTIONS]
-    reached, new = set[str](), [*listing.theory, *asking]
-    while new:
-        terms = [term for clause in new for term in clause.body]
-        terms += [clause.heads[0].atom for clause in new if clause in asking]
-        names = {predicate_of(term).name for term in subterms(*terms)} - reached
-        reached |= names
-        new = [clause for clause in rules if _heads(clause)[0].name in names]
-    left_out = predicates_in("slipcover_theory/1 int/1")
-    if listing.targets:
-        left_out = (listing.targets | RESERVED | {_heads(own)[0] for own in rules}) - QUESTIONS
-    return [
-        clause
-        for clause in own
-        if (predicate := _heads(clause)[0]) not in left_out or predicate.name in reached
-    ]
-
-
-def _holds_in(clause: Clause, models: Sequence[str]) -> bool:
-    model = _model_of(clause.heads[0].atom)
-    return isinstance(model, Var) or len(models) > 1 or write_term(model) == models[0]
-
-
 class _Translation:
     def __init__(
         self,
@@ -122,11 +68,13 @@ class _Translation:
         self._listing, self._semantics, self._models = listing, settings.semantics, models
         is_bounded = settings.depth is not None and longest_derivation(listing) > settings.depth
         self._depth = settings.depth if is_bounded else None
-        self._data = _needed_data(listing, models)
+        self._data = needed_data(listing, models)
         everything = [*listing.theory, *self._data]
-        self._headed = dict.fromkeys(head for clause in listing.theory for head in _heads(clause))
-        self._stored = dict.fromkeys(_heads(clause)[0] for clause in self._data)
-        predicates = sorted({*self._headed, *self._stored, *_called(everything)})
+        self._headed = dict.fromkeys(
+            head for clause in listing.theory for head in head_predicates(clause)
+        )
+        self._stored = dict.fromkeys(head_predicates(clause)[0] for clause in self._data)
+        predicates = sorted({*self._headed, *self._stored, *called_predicates(everything)})
         self._names = Names(predicate.name for predicate in (*predicates, *reserved))
         self._keyed = self._keyed_predicates() if len(models) > 1 else set()
         self._renamed = {
@@ -137,9 +85,9 @@ class _Translation:
         }
         # Whose facts count as well as its clauses. A target's do only where a body asks for it.
         self._joined = (listing.derivable - listing.unseen) - (
-            listing.targets - _called(listing.theory)
+            listing.targets - called_predicates(listing.theory)
         )
-        read_by_rules = _called(self._data)
+        read_by_rules = called_predicates(self._data)
         self._given = {
             predicate: self._names.derived(predicate.name, "given")
             for predicate in self._headed
@@ -161,7 +109,10 @@ class _Translation:
             bare = [_mapped(goal, unplaced) for goal in clause.body]
             if not isinstance(model, Var) or model in variables_of(atom, *bare):
                 keyed.add(predicate_of(atom))
-        while more := {_heads(own)[0] for own in rules if _called([own]) & keyed} - keyed:
+        while (
+            more := {head_predicates(own)[0] for own in rules if called_predicates([own]) & keyed}
+            - keyed
+        ):
             keyed |= more
         return keyed - QUESTIONS
 
@@ -169,8 +120,8 @@ class _Translation:
         theory = [own for clause in self._listing.theory for own in self._theory_clauses(clause)]
         theory += self._bridges()
         data, questions = [], []
-        for clause in sorted(self._data, key=_heads):
-            if _heads(clause)[0] in QUESTIONS:
+        for clause in sorted(self._data, key=head_predicates):
+            if head_predicates(clause)[0] in QUESTIONS:
                 questions += self._questions(clause)
             else:
                 data += self._data_clauses(clause)
@@ -198,7 +149,7 @@ class _Translation:
             f"known atoms of {predicate} that you add to the export must be called {name}"
             for predicate, name in self._given.items()
             if predicate in self._joined
-            and predicate in _called(self._listing.theory)
+            and predicate in called_predicates(self._listing.theory)
             and not self._data
         ]
         if read := sorted(self._listing.targets & self._joined & self._stored.keys()):
@@ -233,7 +184,7 @@ class _Translation:
                 return self._in_theory(placed, inner)
             return "fail" if own_predicate(placed) in listing.unseen else self._in_data(placed)
 
-        model = _model_of(clause.heads[0].atom)
+        model = model_of(clause.heads[0].atom)
         clause = self._in_model(clause)
         body = [_mapped(goal, call) for goal in clause.body]
         if self._depth and not clause.is_background:
@@ -272,7 +223,7 @@ class _Translation:
             return [own for copy in copies for own in self._questions(copy)]
 
         def asked(goal: Term) -> Term:
-            if predicate_of(goal) in (("\\+", 1), ("not", 1)):
+            if is_negation(goal):
                 return compound("\\+", asked(arguments_of(goal)[0]))
             is_own = predicate_of(goal) in self._headed or predicate_of(goal) in self._stored
             return self._atom(compound(PLACED.name, model, goal)) if is_own else goal
@@ -284,11 +235,11 @@ class _Translation:
 
     def _in_model(self, clause: Clause) -> Clause:
         """Where one mega-example is exported, its name replaces the variable that stands for it."""
-        model = _model_of(clause.heads[0].atom)
+        model = model_of(clause.heads[0].atom)
         if len(self._models) > 1:
             return clause
-        for call in _calls(clause):
-            if _model_of(call) != model and own_predicate(call) != ("int", 1):
+        for call in calls_in(clause):
+            if model_of(call) != model and own_predicate(call) != ("int", 1):
                 raise InputError(
                     "this rule reads other mega-examples, so export them all", clause.place
                 )

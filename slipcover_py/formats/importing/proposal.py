@@ -11,9 +11,9 @@ from slipcover_py.formats.importing.keys import Entity, propose_keys
 from slipcover_py.formats.importing.relations import (
     Argument,
     Relation,
-    body_modes,
     dead_ends,
     distances,
+    proposed_modes,
     schema,
 )
 from slipcover_py.formats.importing.tables import Column, Table, singular
@@ -121,7 +121,10 @@ class _Proposal:
             head.append(Argument(self._types.first_free(self._target.name), "category"))
             markers.append("#")
         task = TaskFile([f"The target is {name}/{len(head)}. {labels.remark}", *self._remarks()])
-        task.bias = [f"modeh(*, {schema(name, markers, head)}).", *_modes(relations, distance)]
+        task.bias = [
+            f"modeh(*, {schema(name, markers, head)}).",
+            *proposed_modes(relations, distance),
+        ]
         for key, holds in _examples(labels):
             (task.positives if holds else task.negatives).append(_fact(name, key))
         if not task.positives:
@@ -254,26 +257,3 @@ def _examples(labels: Labels) -> Iterator[tuple[Key, bool]]:
             yield from (((*key, own), own == value) for own in classes)
         else:
             yield key, labels.truths[value]
-
-
-def _distance_of(relation: Relation, distance: dict[str, int]) -> int:
-    """Saturation takes the modes in order, so one pass gets furthest if the nearest come first."""
-    return min(distance.get(argument.type, len(distance)) for argument in relation.arguments)
-
-
-def _modes(relations: Sequence[Relation], distance: dict[str, int]) -> Iterator[str]:
-    unreached = [
-        own
-        for own in relations
-        if not own.objection and not any(own.arguments[n].type in distance for n in own.things)
-    ]
-    for relation in unreached:
-        relation.objection = "no key leads to it from the target"
-    if unreached:
-        origins = ", ".join(dict.fromkeys(relation.origin for relation in unreached))
-        warn(f"no key leads from the target to {origins:.300}; give joined columns the same name")
-    for relation in sorted(relations, key=lambda own: _distance_of(own, distance)):
-        if relation.objection:
-            yield comment(f"Left out {relation.origin}: {relation.objection}.")
-        for mode in body_modes(relation, distance):
-            yield comment(mode) if relation.objection else mode

@@ -9,7 +9,9 @@ from functools import cached_property
 from typing import Literal, NamedTuple
 
 from slipcover_py.formats.importing.targets import Key
+from slipcover_py.formats.task_file import comment
 from slipcover_py.logic.terms import atom
+from slipcover_py.monitor import warn
 
 _FEW_VALUES = 10  # so few numbers or things may be codes, and are tried as constants too
 _MOST_RECALL = 20
@@ -92,3 +94,26 @@ def _marker(relation: Relation, position: int, as_codes: bool) -> str:
 def schema(name: str, markers: Sequence[str], arguments: Sequence[Argument]) -> str:
     places = (marker + atom(own.type) for marker, own in zip(markers, arguments, strict=True))
     return f"{atom(name)}({', '.join(places)})"
+
+
+def _distance_of(relation: Relation, distance: dict[str, int]) -> int:
+    """Saturation takes the modes in order, so one pass gets furthest if the nearest come first."""
+    return min(distance.get(argument.type, len(distance)) for argument in relation.arguments)
+
+
+def proposed_modes(relations: Sequence[Relation], distance: dict[str, int]) -> Iterator[str]:
+    unreached = [
+        own
+        for own in relations
+        if not own.objection and not any(own.arguments[n].type in distance for n in own.things)
+    ]
+    for relation in unreached:
+        relation.objection = "no key leads to it from the target"
+    if unreached:
+        origins = ", ".join(dict.fromkeys(relation.origin for relation in unreached))
+        warn(f"no key leads from the target to {origins:.300}; give joined columns the same name")
+    for relation in sorted(relations, key=lambda own: _distance_of(own, distance)):
+        if relation.objection:
+            yield comment(f"Left out {relation.origin}: {relation.objection}.")
+        for mode in body_modes(relation, distance):
+            yield comment(mode) if relation.objection else mode
