@@ -102,12 +102,12 @@ class Settings:
         None, _integer(0, ("none", "-1")), "NEM: the most iterations of EM", "iter"
     )
     em_epsilon: float = _setting(
-        1e-4, _real(0, math.inf), "EM stops when the log likelihood gains less", "epsilon_em"
+        1e-4, _real(0, math.inf), "EM stops when an iteration gains less", "epsilon_em"
     )
     em_delta: float = _setting(
         1e-5,
         _real(0, math.inf),
-        "EM stops when it gains less than this share",
+        "EM stops when it gains less than this share of the log likelihood",
         "epsilon_em_fraction",
     )
     restarts: int = _setting(1, _integer(1), "random starts of EM", "random_restarts_number")
@@ -153,10 +153,10 @@ class Settings:
         10, _integer(1), "NR: the most clauses in a theory of SLIPCASE", "max_rules"
     )
     search_epsilon: float = _setting(
-        1e-4, _real(0, math.inf), "SLIPCASE stops when a step gains less", "epsilon_sem"
+        1e-4, _real(0, math.inf), "SLIPCASE stops when two steps in a row gain less", "epsilon_sem"
     )
     search_delta: float = _setting(
-        1e-5, _real(0, math.inf), "SLIPCASE stops when a step gains less than this share"
+        1e-5, _real(0, math.inf), "as search_epsilon, but a share of the log likelihood"
     )
 
     max_inferences: int = _setting(

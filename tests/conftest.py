@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
-ROOT = Path(__file__).resolve().parent.parent
+from tests.support import ROOT, Commands
 
 settings.register_profile(
     "seeded",
@@ -50,3 +50,10 @@ class Command:
 @pytest.fixture(scope="session")
 def cli():
     return Command()
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch):
+    """Runs commands in this process, in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+    return Commands()

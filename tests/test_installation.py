@@ -5,13 +5,12 @@ import os
 import shutil
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 
 from slipcover_py.engine.locate import find_prolog
+from tests.support import ROOT
 
-ROOT = Path(__file__).resolve().parent.parent
 TASK = ROOT / "tests/inputs/learning/bare_modes.pl"
 
 

@@ -5,9 +5,8 @@ import re
 from pathlib import Path
 
 import pytest
-from typer.testing import CliRunner
 
-from slipcover_py.cli.main import app
+from tests.support import run
 
 LINE = re.compile(r"^% (expect|refuse): (.*?)(?: \| (.*?))? [=~] (?!.* [=~] )(.*)$", re.MULTILINE)
 CASES = [
@@ -21,7 +20,7 @@ CASES = [
 @pytest.mark.parametrize(("path", "kind", "goal", "evidence", "expected"), CASES)
 def test_line(command, path, kind, goal, evidence, expected):
     given = ["-e", evidence] if evidence else []
-    result = CliRunner().invoke(app, [command, str(path), "-q", goal, *given, "--json"])
+    result = run(command, path, "-q", goal, *given, "--json")
     if kind == "expect":
         assert result.exit_code == 0, result.stderr
         [answer] = json.loads(result.stdout)["answers"]

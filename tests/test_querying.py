@@ -2,21 +2,18 @@ import csv
 import gc
 import json
 import math
-import os
 import re
-import shlex
+import shutil
 import subprocess
 import sys
-from pathlib import Path
+from xml.etree import ElementTree
 
 import pytest
-from typer.testing import CliRunner
 
 from benchmarks.inference import grid, hidden_markov_chain
 from slipcover_py import InputError, LimitError, Task, Theory, explain, query, score
-from slipcover_py.cli.main import app
+from tests.support import ROOT, run
 
-ROOT = Path(__file__).parent.parent
 QUERIES = ROOT / "tests" / "queries"
 FRIENDS = QUERIES / "friends.pl"
 VETOES = """
@@ -25,10 +22,6 @@ VETOES = """
     ill_cause(X):0.8 :- coughs(X).
     ill_veto(X):0.75 :- jabbed(X).
 """
-
-
-def run(*arguments):
-    return CliRunner().invoke(app, list(map(str, arguments)))
 
 
 def answers(text, *goals, **options):
@@ -219,37 +212,19 @@ def test_the_picture_is_the_bdd():
     assert chance(edges["goal", False]) == pytest.approx(0.18)
 
 
-def test_svg_goes_through_graphviz(tmp_path, monkeypatch):
-    picture, arguments = tmp_path / "bdd.svg", [QUERIES / "volcano.pl", "-q", "eruption"]
+def test_svg_needs_graphviz(tmp_path, monkeypatch):
     monkeypatch.setenv("PATH", str(tmp_path))
-    result = run("explain", *arguments, "--svg", picture)
+    result = run("explain", QUERIES / "volcano.pl", "-q", "eruption", "--svg", tmp_path / "b.svg")
     assert (result.exit_code, "Graphviz" in result.stderr) == (2, True)
-    (tmp_path / "dot").write_text('#!/bin/sh\nread line\necho "$1 $line"\n')
-    os.chmod(tmp_path / "dot", 0o755)
-    assert run("explain", *arguments, "--svg", picture).exit_code == 0
-    assert picture.read_text() == "-Tsvg digraph bdd {\n"
 
 
-def blocks(page, language):
-    text = (ROOT / "docs" / page).read_text()
-    return re.findall(rf"^```{language}\n(.*?)^```", text, re.MULTILINE | re.DOTALL)
-
-
-def test_the_manual_of_queries(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    for program in blocks("querying.md", "prolog"):
-        Path(program.split()[1]).write_text(program)
-    for block in blocks("querying.md", "console"):
-        for command, shown in re.findall(r"^\$ slipcover-py (.*)\n((?:[^$].*\n|\n)*)", block, re.M):
-            assert run(*shlex.split(command)).stdout == shown
-    for code in blocks("querying.md", "python"):
-        exec(code, {})
-
-
-def test_the_manual_of_the_shell(cli):
-    [block] = blocks("shell.md", "console")
-    command, *lines = filter(None, block.splitlines())
-    typed = "\n".join(line[3:] for line in lines if line.startswith("?- "))
-    result = cli(*shlex.split(command)[2:], input=typed, cwd=ROOT)
-    shown = [line for line in lines if not line.startswith("?- ")]
-    assert list(filter(None, result.stdout.splitlines())) == shown
+@pytest.mark.skipif(not shutil.which("dot"), reason="needs Graphviz")
+@pytest.mark.parametrize("name", ["b", "'Zoë'", r"""'<b>"&amp;\\N'"""])
+def test_graphviz_draws_the_bdd_with_constants_as_text(name, run):
+    task = run.write(f"a:0.3. p({name}):0.4. c :- a, \\+ p({name}).")
+    assert run("explain", task, "-q", "c", "--svg", "bdd.svg").exit_code == 0
+    picture = ElementTree.parse("bdd.svg")
+    texts = [text.text for text in picture.findall(".//{*}text")]
+    assert sorted(texts) == ["0", "1", "a:0.3.", "c", f"p({name}):0.4."]
+    assert len(picture.findall(".//{*}g[@class='edge']")) == 5
+    assert len(picture.findall(".//{*}path[@stroke-dasharray]")) == 2

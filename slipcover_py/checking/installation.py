@@ -13,7 +13,7 @@ from slipcover_py import __version__
 from slipcover_py.engine.locate import REBUILD_JANUS, find_prolog
 from slipcover_py.errors import SetupError
 
-_EXTRAS = {"distributed": ("cluster", "--scheduler"), "matplotlib": ("plot", "plots")}
+_EXTRAS = {"distributed": ("cluster", "--scheduler"), "matplotlib": ("plot", "curves as PDF")}
 _TRIAL = """
 from slipcover_py import Task, fit
 task = Task.from_text("output(t/1). t(a). neg(t(b)). in([t(_):0.1]).")
@@ -96,4 +96,4 @@ def _trial() -> Part:
 def _graphviz() -> Part:
     if program := shutil.which("dot"):
         return Part("Graphviz", "ok", program)
-    return Part("Graphviz", "optional", "not installed", "to draw .dot files: install graphviz")
+    return Part("Graphviz", "optional", "not installed", "for explain --svg: install graphviz")

@@ -2,14 +2,6 @@ import socket
 
 import pytest
 
-from tests.core.conftest import Commands
-
-
-@pytest.fixture
-def commands(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    return Commands()
-
 
 @pytest.fixture(autouse=True)
 def offline(monkeypatch):

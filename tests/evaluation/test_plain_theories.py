@@ -11,14 +11,14 @@ HALVES = math.log(0.75 * 0.5 * 0.5)
 CERTAIN = math.log(1e-6)  # t(wrong) is proved
 
 
-def scored(commands, theory, task=TASK):
-    arguments = ("test", commands.write(task), "--theory", commands.write(theory, "theory.pl"))
-    return commands.json(*arguments)["log_likelihood"], commands(*arguments).stderr
+def scored(run, theory, task=TASK):
+    arguments = ("test", run.write(task), "--theory", run.write(theory, "theory.pl"))
+    return run.json(*arguments)["log_likelihood"], run(*arguments).stderr
 
 
-def test_each_clause_for_a_target_gets_a_half(commands):
+def test_each_clause_for_a_target_gets_a_half(run):
     for theory in ("t(X) :- a(X). t(X) :- b(X).", "t(X) :- a(X). t(X) :- c(X). c(X) :- b(X)."):
-        log_likelihood, warnings = scored(commands, theory)
+        log_likelihood, warnings = scored(run, theory)
         assert log_likelihood == pytest.approx(HALVES)
         assert "theory.pl:1: this theory has no probabilities" in warnings
 
@@ -32,12 +32,12 @@ def test_each_clause_for_a_target_gets_a_half(commands):
         ("t(X) :- a(X). t(X) :- b(X).", TASK + "bg([unused:0.3])."),
     ],
 )
-def test_an_lpad_keeps_its_certain_clauses(commands, theory, task):
-    log_likelihood, warnings = scored(commands, theory, task)
+def test_an_lpad_keeps_its_certain_clauses(run, theory, task):
+    log_likelihood, warnings = scored(run, theory, task)
     assert log_likelihood == pytest.approx(CERTAIN)
     assert "0.5" not in warnings
 
 
-def test_the_theory_of_the_task_itself_is_an_lpad(commands):
-    task = commands.write(TASK + "in([(t(X) :- a(X)), (t(X) :- b(X))]).")
-    assert commands.json("test", task)["log_likelihood"] == pytest.approx(CERTAIN)
+def test_the_theory_of_the_task_itself_is_an_lpad(run):
+    task = run.write(TASK + "in([(t(X) :- a(X)), (t(X) :- b(X))]).")
+    assert run.json("test", task)["log_likelihood"] == pytest.approx(CERTAIN)

@@ -1,5 +1,4 @@
 import os
-import re
 import shlex
 import shutil
 import subprocess
@@ -9,13 +8,11 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 
-from datasets.colds import task_text
 from slipcover_py import Task, Theory
 from slipcover_py.evaluation import drawing
 from slipcover_py.evaluation.charts import calibration
 from slipcover_py.evaluation.clause_coverage import covered_examples, variant_key
 from slipcover_py.settings import Settings
-from tests.conftest import ROOT
 from tests.evaluation.pages import Page
 
 MARKUP = "'</code><script>document.title=1</script><img src=x>&amp;'"
@@ -38,9 +35,9 @@ def tagged():
 
 
 @pytest.fixture
-def report(commands):
+def report(run):
     arguments = (*PAPER, "--set", "bottom_examples=30", "--seed", 7, "--report", "report.html")
-    result = commands.json("cv", commands.write(tagged(), "a <task>.pl"), *arguments)
+    result = run.json("cv", run.write(tagged(), "a <task>.pl"), *arguments)
     return result, Page(Path("report.html").read_text("utf-8"))
 
 
@@ -70,12 +67,12 @@ def test_the_page_explains_the_worst_mistakes(report):
             assert f"tag({row['example'][2:-1]},{reason})" in row["explanation"]
 
 
-def test_the_command_on_the_page_repeats_the_run(commands, report):
+def test_the_command_on_the_page_repeats_the_run(run, report):
     result, page = report
     facts = {row["what"]: row["value"] for row in page.rows("what")}
     assert facts["seed"] == "7"
     assert facts["numpy"] == np.__version__
-    again = commands.json(*shlex.split(facts["command"])[1:])
+    again = run.json(*shlex.split(facts["command"])[1:])
     assert again["mean"]["log_likelihood"] == result["mean"]["log_likelihood"]
 
 
@@ -112,40 +109,40 @@ def test_a_browser_reads_the_page_the_same_way(report, tmp_path):
     assert ":CONSOLE" not in shown.stderr  # such as a drawing that it cannot parse
 
 
-def test_curves_as_svg_and_pdf(commands, monkeypatch):
-    task = commands.write(tagged())
-    assert commands("cv", task, *PAPER, "--curves", "c.pdf").exit_code == 0
+def test_curves_as_svg_and_pdf(run, monkeypatch):
+    task = run.write(tagged())
+    assert run("cv", task, *PAPER, "--curves", "c.pdf").exit_code == 0
     assert Path("c.pdf").read_bytes().startswith(b"%PDF")
     monkeypatch.setattr(drawing, "can_write_pdf", lambda: False)
-    assert commands("cv", task, *PAPER, "--curves", "c.svg").exit_code == 0
+    assert run("cv", task, *PAPER, "--curves", "c.svg").exit_code == 0
     texts = {
         own.text for own in ElementTree.parse("c.svg").iter("{http://www.w3.org/2000/svg}text")
     }
     assert {"precision", "recall", "true positive rate"} <= texts
-    assert "extra `plot`" in commands("cv", task, "--curves", "c.pdf").stderr
+    assert "extra `plot`" in run("cv", task, "--curves", "c.pdf").stderr
 
 
 @pytest.mark.parametrize(
     "option, path", [("--curves", "c.gif"), ("--report", "task.pl"), ("--report", "no/r.html")]
 )
-def test_a_bad_output_is_refused_before_the_work(commands, option, path):
-    result = commands("cv", commands.write(tagged()), option, path)
+def test_a_bad_output_is_refused_before_the_work(run, option, path):
+    result = run("cv", run.write(tagged()), option, path)
     assert (result.exit_code, result.stdout) == (2, "")
     assert f"cannot write {path}" in result.stderr
 
 
-def test_a_task_with_one_mega_example_and_one_label(commands):
-    task = commands.write("modeh(1,t(+id)). modeb(1,a(+id)). t(1). t(2). t(3). a(1). a(2). a(3).")
-    result = commands("cv", task, *PAPER, "--k", 3, "--report", "r.html", "--curves", "c.svg")
+def test_a_task_with_one_mega_example_and_one_label(run):
+    task = run.write("modeh(1,t(+id)). modeb(1,a(+id)). t(1). t(2). t(3). a(1). a(2). a(3).")
+    result = run("cv", task, *PAPER, "--k", 3, "--report", "r.html", "--curves", "c.svg")
     assert result.exit_code == 0
     assert "no curves" in result.stderr
     assert "AUCROC undefined" in Path("r.html").read_text()
 
 
-def test_a_fold_that_holds_every_positive_is_named(commands):
+def test_a_fold_that_holds_every_positive_is_named(run):
     models = "begin(model(m1)). t. end(model(m1)). begin(model(m2)). neg(t). end(model(m2))."
-    task = commands.write(f"modeh(1,t).\nfold(a,[m1]).\nfold(b,[m2]).\n{models}")
-    assert "task.pl:2: without the fold a there" in commands("cv", task, "--folds", "a,b").stderr
+    task = run.write(f"modeh(1,t).\nfold(a,[m1]).\nfold(b,[m2]).\n{models}")
+    assert "task.pl:2: without the fold a there" in run("cv", task, "--folds", "a,b").stderr
 
 
 def test_causes_and_vetoes_cover_the_examples_of_their_target():
@@ -179,14 +176,3 @@ def test_calibration_joins_the_tenths_that_hold_few_examples():
     x, y = calibration(probabilities, labels, np.ones(65))
     assert x == pytest.approx([0.05, 0.52])
     assert y == pytest.approx([0, 0.6])
-
-
-def test_the_commands_in_the_manual(commands):
-    commands.write(task_text(12), "colds.pl")
-    manual = (ROOT / "docs/reports.md").read_text("utf-8")
-    commands.write(re.search(r"```prolog\n(.*?)```", manual, re.DOTALL)[1], "aleph.pl")
-    lines = re.findall(r"^slipcover-py (.*)$", manual, re.MULTILINE)
-    assert lines
-    for line in lines:
-        assert commands(*shlex.split(line)).exit_code == 0, line
-    assert all(Path(name).exists() for name in ("report.html", "curves.pdf"))

@@ -16,8 +16,8 @@ from datasets import download, experiments, reproduce
 from datasets.colds import task_text
 from datasets.manifest import PAPER, blob_id, read_manifest
 from slipcover_py.cli.console import reporting
-from tests.conftest import ROOT
 from tests.evaluation.pages import Page
+from tests.support import ROOT
 
 FOLDS = "".join(f"fold({n}, [office{n}, office{n + 3}]).\n" for n in (1, 2, 3))
 CONTENT = (re.sub(r"(?ms)^fold\(.*?\)\.$", "", task_text(6)) + FOLDS).encode()
@@ -25,18 +25,18 @@ DATASET = replace(read_manifest()["hepatitis"], blob=blob_id(CONTENT))
 
 
 @pytest.fixture
-def run(monkeypatch, tmp_path):
+def reproduction(monkeypatch, tmp_path):
     """Runs a script in an empty folder, with a manifest of one small dataset."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("SLIPCOVER_DATA", "held")
 
-    def run(module, *arguments):
+    def invoke(module, *arguments):
         monkeypatch.setattr(module, "read_manifest", lambda: {DATASET.name: DATASET})
         app = typer.Typer()
         app.command()(reporting(module.main))
         return CliRunner().invoke(app, list(arguments), catch_exceptions=False)
 
-    return run
+    return invoke
 
 
 @pytest.fixture
@@ -62,57 +62,57 @@ def put(path, content=CONTENT):
     Path(path).write_bytes(content)
 
 
-def test_a_file_is_fetched_once(run, requests):
+def test_a_file_is_fetched_once(reproduction, requests):
     put(f"served/{DATASET.source}")
-    assert "fetched" in run(download).stdout
-    assert "found" in run(download).stdout
+    assert "fetched" in reproduction(download).stdout
+    assert "found" in reproduction(download).stdout
     assert Path("data/paper/hepatitis.pl").read_bytes() == CONTENT
     assert requests == [f"/{DATASET.source}"]
 
 
 @pytest.mark.parametrize("held", ["held/paper/hepatitis.pl", "held/hep.pl"])
-def test_a_file_that_is_held_is_not_fetched(run, requests, held):
+def test_a_file_that_is_held_is_not_fetched(reproduction, requests, held):
     put(held)
-    assert f"found {held}" in run(download).stdout
+    assert f"found {held}" in reproduction(download).stdout
     assert requests == []
 
 
-def test_a_damaged_copy_is_replaced(run, requests):
+def test_a_damaged_copy_is_replaced(reproduction, requests):
     put(f"served/{DATASET.source}")
     put("data/paper/hepatitis.pl", CONTENT[:-9])
-    assert "is not used" in run(download).stderr
+    assert "is not used" in reproduction(download).stderr
     assert Path("data/paper/hepatitis.pl").read_bytes() == CONTENT
 
 
 @pytest.mark.parametrize("served, cause", [(DATASET.source, "blob id"), ("other", "not found")])
-def test_a_wrong_answer_is_not_saved(run, requests, served, cause):
+def test_a_wrong_answer_is_not_saved(reproduction, requests, served, cause):
     put(f"served/{served}", CONTENT + b"%")
-    result = run(download)
+    result = reproduction(download)
     assert result.exit_code == 2
     assert cause in result.stderr
     assert not Path("data").exists()
 
 
 @pytest.mark.parametrize("module", [download, reproduce])
-def test_offline_it_says_which_file_to_put_where(run, offline, module):
-    result = run(module)
+def test_offline_it_says_which_file_to_put_where(reproduction, offline, module):
+    result = reproduction(module)
     assert result.exit_code == 2
     assert f"Get {offline}/{DATASET.source}" in result.stderr
     assert f"save it as {Path('data/paper/hepatitis.pl').absolute()}" in result.stderr
 
 
-def test_offline_a_stand_in_will_do(run):
+def test_offline_a_stand_in_will_do(reproduction):
     put(f"held/paper/{DATASET.stand_in}")
-    result = run(download)
+    result = reproduction(download)
     assert result.exit_code == 0
     assert "stand-in" in result.stdout
 
 
-def test_a_run_on_a_stand_in_and_its_resumption(run, commands):
+def test_a_run_on_a_stand_in_and_its_resumption(reproduction, run):
     task = Path("held", DATASET.stand_in).absolute()
     put(task)
     put("page.md", b"Before\n<!-- tables: start -->\nold\n<!-- tables: end -->\nAfter\n")
-    result = run(reproduce, "--jobs", "1", "--update", "page.md")
+    result = reproduction(reproduce, "--jobs", "1", "--update", "page.md")
     assert result.exit_code == 0, result.stderr
     tables = Path("results/tables.md").read_text("utf-8")
     assert tables in Path("page.md").read_text("utf-8")
@@ -124,18 +124,18 @@ def test_a_run_on_a_stand_in_and_its_resumption(run, commands):
 
     rows = Page(Path("results/report.html").read_text("utf-8")).rows("Hepatitis (stand-in)")
     settings = ("--preset", "paper", "--config", PAPER / "hepatitis_slipcase.toml")
-    direct = commands.json("cv", task, "--algorithm", "slipcase", *settings)["mean"]
+    direct = run.json("cv", task, "--algorithm", "slipcase", *settings)["mean"]
     assert rows[1]["AUCPR"].startswith(f"{direct['auc_pr']:.3f} ±")
 
     saved = sorted(Path("results").glob("*/folds/SLIPCASE*/*.json"))
     saved.pop().unlink()
     times = [path.stat().st_mtime_ns for path in saved]
-    assert "11 of 12 folds are already done" in run(reproduce, "hepatitis").stderr
+    assert "11 of 12 folds are already done" in reproduction(reproduce, "hepatitis").stderr
     assert [path.stat().st_mtime_ns for path in saved] == times
     assert len(list(Path("results").glob("*/folds/*/*.json"))) == 12
 
 
-def test_other_data_or_code_is_not_resumed(run, monkeypatch):
+def test_other_data_or_code_is_not_resumed(reproduction, monkeypatch):
     def paths():
         return {path for own in experiments.plan(DATASET, Path()).runs for path in own.folds}
 

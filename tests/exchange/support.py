@@ -2,14 +2,7 @@ import csv
 import sqlite3
 from contextlib import closing
 
-from typer.testing import CliRunner
-
 from datasets.colds import sample_offices
-from slipcover_py.cli.main import app
-
-
-def run(*arguments):
-    return CliRunner().invoke(app, [str(argument) for argument in arguments])
 
 
 def write_files(folder, files):

@@ -6,12 +6,11 @@ import re
 import pytest
 from problog import get_evaluatable
 from problog.program import PrologString
-from typer.testing import CliRunner
 
 from datasets.colds import task_text
 from slipcover_py import InputError, Task, Theory, export, learn, predict
-from slipcover_py.cli.main import app
 from slipcover_py.logic.terms import atom
+from tests.support import run
 
 SEMANTICS = ["standard", "approximate", "shared"]
 
@@ -193,8 +192,6 @@ def test_the_command_writes_a_saved_theory_with_its_data(tmp_path):
     theory, data, output = (tmp_path / name for name in ("t.pl", "d.pl", "out.pl"))
     Theory.from_text(":- set_sc(single_var,true).\nh(X):0.5 :- e(X,_).").save(theory)
     data.write_text("e(a,b). e(a,c).")
-    result = CliRunner().invoke(
-        app, ["export", "problog", str(theory), str(data), "-o", str(output)]
-    )
+    result = run("export", "problog", theory, data, "-o", output)
     assert result.exit_code == 0, result.output
     assert in_problog(output.read_text(), ["h(a)", "h(b)"]) == pytest.approx([0.5, 0])

@@ -3,8 +3,9 @@
 import pytest
 
 from slipcover_py import InputError, Task, cross_validate, import_task, learn, query, score
+from tests.support import run
 
-from .support import run, write_files
+from .support import write_files
 
 ALEPH = {
     "family.b": """\

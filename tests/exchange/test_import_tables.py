@@ -9,8 +9,9 @@ import pytest
 
 from datasets.colds import ANYONE, BUS, NEIGHBOUR, NURSERY
 from slipcover_py import InputError, Task, Theory, cross_validate, import_task, learn, predict
+from tests.support import run
 
-from .support import colds_by_entity, colds_by_predicate, run, write_csv, write_files, write_sqlite
+from .support import colds_by_entity, colds_by_predicate, write_csv, write_files, write_sqlite
 
 CLEAN = "id,town,weight,ill\np1,Köln,1234.5,yes\np2,Bonn,,no\np3,Köln,-0.25,\np4,Bonn,70,no\n"
 EUROPEAN = CLEAN.replace(",", ";").replace(".", ",")

@@ -5,8 +5,9 @@ import json
 import pytest
 
 from slipcover_py import InputError, LimitError, Task, Theory, predict
+from tests.support import run
 
-from .support import run, write_files
+from .support import write_files
 
 THEORY = """
 flu(X):0.6 :- meets(X,Y), coughs(Y).
@@ -93,7 +94,7 @@ def test_mismatches_and_limits_are_named(caplog):
     with pytest.raises(LimitError, match=r"3 atoms to rank.*max_negatives"):
         ranked(MODES + FACTS, settings={"max_negatives": 2})
     ranked("tired(ann).")
-    assert "<theory>:2: the data has no meets/2" in caplog.text
+    assert "<theory>:2: meets/2 has no facts and no clauses" in caplog.text
 
 
 def test_the_command_prints_a_table_csv_or_json(tmp_path):

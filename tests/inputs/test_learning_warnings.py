@@ -35,3 +35,24 @@ def test_learning_something_comes_with_no_warning(run):
 def test_the_other_commands_warn_too(command, run):
     text = WARNINGS["misspelt fact"][0] + "in([broken(_):0.5])."
     assert "task.pl:18: nothing uses wonr/1" in run(command, run.write(text)).stderr
+
+
+@pytest.mark.parametrize("command", ["test", "fit", "predict"])
+@pytest.mark.parametrize("words", [["--theory", "theory.pl"], ["theory.pl"]])
+def test_a_body_that_calls_an_undefined_predicate_draws_one_warning(command, words, run):
+    run.write("broken(M):0.5 :- has_part(M,P), wonr(P).", "theory.pl")
+    warnings = run(command, run.write(TASK), *words).stderr
+    assert warnings.count("theory.pl:1: wonr/1 has no facts and no clauses") == 1
+
+
+@pytest.mark.parametrize(
+    ("text", "folds"),
+    [
+        (changed("fold(f2, [m2])", "fold(f2, [m1, m2])"), "f1,f2,f3"),
+        (TASK + "fold(both, [m1, m2]).", "f1,both,f3"),
+    ],
+    ids=["in the file", "in the chosen folds"],
+)
+def test_a_model_in_two_folds_draws_one_warning(text, folds, run):
+    [warning] = run("cv", run.write(text), "--folds", folds).stderr.splitlines()
+    assert "share the model m1" in warning

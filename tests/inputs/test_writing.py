@@ -45,3 +45,9 @@ def test_a_hopeless_path_is_refused_before_the_task_is_read(path, run):
     result = run("learn", run.write(TASK + ":- halt."), "-o", path)
     assert result.exit_code == 2
     assert result.stderr.startswith("error: cannot write")
+
+
+def test_an_output_may_not_replace_the_file_of_settings(run):
+    config = run.write("seed = 1", "own.toml")
+    result = run("learn", run.write(TASK), "--config", config, "-o", config)
+    assert (result.exit_code, "one of the input files" in result.stderr) == (2, True)

@@ -1,16 +1,17 @@
+"""Running the commands in this process."""
+
 import csv
 import json
 from pathlib import Path
 
-import pytest
 from typer.testing import CliRunner
 
 from slipcover_py.cli.main import app
 
+ROOT = Path(__file__).resolve().parent.parent
+
 
 class Commands:
-    """Runs commands in this process, in an empty folder."""
-
     def __call__(self, *arguments):
         return CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
 
@@ -42,7 +43,4 @@ class Commands:
         return self.predictions(self.write(text), *options)
 
 
-@pytest.fixture
-def run(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    return Commands()
+run = Commands()

@@ -1,1 +1,0 @@
-from core.conftest import run  # noqa: F401
