@@ -17,6 +17,7 @@ from slipcover_py.engine.questions import Question, ask, model_number
 from slipcover_py.errors import InputError
 from slipcover_py.inference.answers import answers
 from slipcover_py.inference.reasons import Failure, Proof, Reasons, Step
+from slipcover_py.monitor import warn
 
 __all__ = ["Answer", "Explanation", "Failure", "Proof", "Step", "explain", "query"]
 
@@ -90,5 +91,7 @@ def _proving(
 ) -> Iterator[tuple[Prover, int]]:
     database, own = task._database, settings_for(task, theory, settings)
     clauses = database.own_clauses if theory is None else theory._clauses
+    if theory is None and database.targets and not clauses:
+        warn("the task holds no theory for its targets: name a theory file", database.start)
     with running(problem_of(task, None, own), time_limit):
         yield Prover(database, clauses, own), own.max_nodes

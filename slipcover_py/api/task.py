@@ -13,6 +13,7 @@ from slipcover_py.engine.database import Database, Recipe
 from slipcover_py.engine.sources import Sources
 from slipcover_py.errors import InputError
 from slipcover_py.formats.files import PathLike
+from slipcover_py.formats.theory_file import as_saved
 from slipcover_py.formats.tuples import Atoms, tuples_text
 from slipcover_py.learning.problem import Problem, Split
 from slipcover_py.logic.clauses import Clause
@@ -85,7 +86,8 @@ class Task:
     @property
     def theory(self) -> Theory:
         """The theory that the files themselves hold. It may be empty."""
-        return theory_under(self._database.theory, settings_for(self, None, None))
+        clauses = as_saved(self._database.theory, self._database.recipe.sources)
+        return theory_under(clauses, settings_for(self, None, None))
 
     def close(self) -> None:
         self._database.close()
@@ -115,7 +117,7 @@ def clauses_to_use(task: Task, theory: Theory | None) -> tuple[Clause, ...]:
             "the task holds no theory: name a theory file, or add one with in([...])",
             database.start,
         )
-    return clauses
+    return as_saved(clauses, database.recipe.sources)
 
 
 def settings_for(task: Task, theory: Theory | None, settings: SettingValues | None) -> Settings:

@@ -9,7 +9,6 @@ from dataclasses import dataclass, field, replace
 from slipcover_py.configuration import Assignment, assign, assignments
 from slipcover_py.engine.database import read_theory
 from slipcover_py.engine.sources import Sources
-from slipcover_py.errors import Place
 from slipcover_py.formats.files import PathLike, write_atomically
 from slipcover_py.formats.theory_file import as_saved, clause_lines, theory_text
 from slipcover_py.logic.clauses import Clause
@@ -109,13 +108,4 @@ def theory_under(
 def _read(file: str, sources: Sources) -> Theory:
     clauses, recorded = read_theory(file, sources)
     settings = assign(Settings(), recorded)
-    lines = {
-        Place(path, number): line
-        for path, text in sources.texts.values()
-        if "slipcover_theory(" in text
-        for number, line in enumerate(text.split("\n"), 1)
-    }
-    clauses = tuple(
-        as_saved(own, lines[own.place]) if own.place in lines else own for own in clauses
-    )
-    return theory_under(clauses, settings, settings.stated)
+    return theory_under(as_saved(clauses, sources), settings, settings.stated)

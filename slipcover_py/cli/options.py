@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from slipcover_py.api.task import Task
     from slipcover_py.api.theory import Theory
 
+_TABLES = (".csv", ".tsv", ".db", ".sqlite", ".sqlite3")
+
 
 def _presets() -> list[str]:
     from slipcover_py.configuration import PRESETS
@@ -92,7 +94,13 @@ def open_task(
 
     settings = read_settings(config, assignments, preset)
     status.show("loading")
-    return Task.from_files(*files, settings=settings, trust=trust)
+    try:
+        return Task.from_files(*files, settings=settings, trust=trust)
+    except InputError as error:
+        if not any(os.path.isdir(file) or file.suffix.lower() in _TABLES for file in files):
+            raise
+        advice = "To make a task of tables, use `slipcover-py import`"
+        raise InputError(f"{error.message}\n{advice}", error.place) from None
 
 
 def read_settings(

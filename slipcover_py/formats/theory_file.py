@@ -6,6 +6,8 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
+from slipcover_py.engine.sources import Sources
+from slipcover_py.errors import Place
 from slipcover_py.logic.clauses import Clause, Coverage
 from slipcover_py.logic.terms import variables_of
 from slipcover_py.logic.writing import QUOTED
@@ -33,8 +35,18 @@ def theory_text(clauses: Sequence[Clause], semantics: str | None, depth: str | N
     return "\n".join(lines) + "\n"
 
 
-def as_saved(clause: Clause, line: str) -> Clause:
-    """Gives a clause what Prolog's reader drops from its line: the coverage and the names."""
+def as_saved(clauses: Sequence[Clause], sources: Sources) -> tuple[Clause, ...]:
+    """Gives saved clauses what Prolog's reader drops from their lines: coverage and names."""
+    lines = {
+        Place(path, number): line
+        for path, text in sources.texts.values()
+        if "slipcover_theory(" in text
+        for number, line in enumerate(text.split("\n"), 1)
+    }
+    return tuple(_as_on(lines[own.place], own) if own.place in lines else own for own in clauses)
+
+
+def _as_on(line: str, clause: Clause) -> Clause:
     if covered := _COVERAGE.search(line):
         clause = replace(clause, coverage=Coverage(int(covered[1]), int(covered[2])))
         line = line[: covered.start()]

@@ -109,3 +109,10 @@ def test_the_command_prints_a_table_csv_or_json(tmp_path):
     assert (tmp_path / "out.csv").read_text() == printed
     assert json.loads(run(*command, "--json").stdout)["predictions"][2]["arguments"] == ["cy"]
     assert run(*command, "-o", tmp_path / "new.pl").exit_code == 2
+
+
+def test_a_saved_theory_keeps_its_names_among_the_files(run):
+    clause = "ill(Person):0.9 :- smokes(Person)."
+    saved = f"slipcover_theory([format(1)]).\n:- begin_in.\n{clause}\n:- end_in.\n"
+    result = run.json("predict", run.write("smokes(ann)."), run.write(saved, "theory.pl"))
+    assert [row["clause"] for row in result["predictions"]] == [clause]

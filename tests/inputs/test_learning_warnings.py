@@ -56,3 +56,15 @@ def test_a_body_that_calls_an_undefined_predicate_draws_one_warning(command, wor
 def test_a_model_in_two_folds_draws_one_warning(text, folds, run):
     [warning] = run("cv", run.write(text), "--folds", folds).stderr.splitlines()
     assert "share the model m1" in warning
+
+
+def test_a_query_without_the_theory_draws_a_warning(run):
+    result = run("query", run.write(TASK), "--model", "m1", "-q", "broken(a1)")
+    assert "task.pl:1: the task holds no theory" in result.stderr
+
+
+@pytest.mark.parametrize("path", ["clients.csv", "."])
+def test_tables_are_sent_to_import(path, run):
+    run.write("id,left\n1,yes\n", "clients.csv")
+    result = run("learn", path)
+    assert (result.exit_code, "slipcover-py import" in result.stderr) == (2, True)
