@@ -1,12 +1,13 @@
 BIN := .venv/bin
 
-.PHONY: help setup demo test lint clean
+.PHONY: help setup demo test lint benchmark benchmark-inference clean
 
 help:
 	@echo "make setup      install SWI-Prolog and the Python packages, into .venv"
 	@echo "make demo       learn a theory from generated data"
 	@echo "make test       run the linters and the tests"
-	@echo "make benchmark  measure speed and memory"
+	@echo "make benchmark  measure speed and memory (ROWS='help lfi-cyclic' for some rows)"
+	@echo "make benchmark-inference  time queries beside ProbLog"
 	@echo "make data       fetch the datasets of the SLIPCOVER paper"
 	@echo "make reproduce  rerun the paper's experiments, into results/"
 
@@ -20,6 +21,10 @@ setup: .venv/installed
 	@scripts/setup.sh dev
 	@touch $@
 
+# Without the peers the benchmark still runs, and skips their rows.
+.venv/installed-benchmark: .venv/installed
+	@scripts/setup.sh benchmark && touch $@ || echo "The peers could not be installed." >&2
+
 demo: .venv/installed
 	@$(BIN)/python -m datasets.demo
 
@@ -30,7 +35,14 @@ lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 	$(BIN)/swipl --on-warning=status --on-error=status -q scripts/check.pl
+
+benchmark: .venv/installed-benchmark
+	@set -f; $(BIN)/python -m benchmarks $(ROWS)
+
+benchmark-inference: .venv/installed-benchmark
+	@$(BIN)/python -m benchmarks.inference
 
 -include datasets/reproduce.mk
 

@@ -1,34 +1,33 @@
-"""Times `query` beside ProbLog's SDD compiler, on three families of growing programs.
+"""`make benchmark-inference`: times `query` beside ProbLog's SDD compiler, on growing programs.
 
-    python benchmarks/inference.py [FAMILY...] [--seconds 60]
+    python -m benchmarks.inference [FAMILY...] [--seconds 60]
 
-Each system runs the same file in a process of its own. Times are CPU seconds, start-up
-included. A family ends at
-the first size that ProbLog does not finish. The exit code is 1 if answers differ by more
-than 1e-9, or if we are not 5 times faster at the last size that it finished.
+Each system gets the same text in a process of its own. Times are CPU seconds: the total, and that
+of inference alone, from text to answers, after a trivial query has started the system. A family
+ends at the first size that ProbLog does not finish. The exit code is 1 if answers differ by more
+than 1e-9, or if our total is not 5 times less at the last size that it finished.
 """
 
 from __future__ import annotations
 
 import argparse
-import json
 import random
-import resource
-import subprocess
 import sys
-import tempfile
 from collections.abc import Callable, Sequence
-from pathlib import Path
+from typing import NamedTuple
+
+from benchmarks import ours, peers
+from benchmarks.bench import Skipped, require, table_head, table_line
+from benchmarks.processes import Crashed, TimedOut, after_start_up, measure, unwind_on_signals
 
 TARGET = 5
-PROBLOG = """
-import json, sys
-from problog import get_evaluatable
-from problog.program import PrologFile
-sys.setrecursionlimit(100_000)
-result = get_evaluatable("sdd").create_from(PrologFile(sys.argv[1])).evaluate()
-print(json.dumps({"answers": [{"goal": str(g), "probability": p} for g, p in result.items()]}))
-"""
+TRIVIAL = "0.5::a. b :- a. query(b)."
+COLUMNS = (
+    *("family", "size"),
+    *("our total", "ProbLog's", "times faster"),
+    *("our inference", "ProbLog's", "times faster"),
+    "difference",
+)
 
 
 def hidden_markov_chain(steps: int) -> str:
@@ -81,40 +80,42 @@ FAMILIES: dict[str, tuple[Callable[[int], str], Sequence[int]]] = {
 }
 
 
-def children_seconds() -> float:
-    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return usage.ru_utime + usage.ru_stime
+Answers = dict[str, float]
 
 
-def timed(arguments: list[str], limit: int) -> tuple[float, dict[str, float]] | None:
-    start = children_seconds()
-    try:
-        done = subprocess.run(
-            [sys.executable, *arguments],
-            capture_output=True,
-            check=True,
-            preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_CPU, (limit, limit)),
-        )
-    except subprocess.CalledProcessError:
-        return None
-    answers = {one["goal"]: one["probability"] for one in json.loads(done.stdout)["answers"]}
-    return children_seconds() - start, answers
+class Timing(NamedTuple):
+    total: float
+    inference: float
+    answers: Answers
 
 
-def meets_target(name: str, file: Path, limit: int) -> bool:
+def timed(system: Callable[[str], Answers], program: str, limit: int) -> Timing:
+    run = measure(after_start_up, system, TRIVIAL, program, limit=limit)
+    return Timing(run.cpu_seconds, *run.value)
+
+
+def meets_target(name: str, limit: int) -> bool:
     program, sizes = FAMILIES[name]
     ratio = 0.0
     for size in sizes:
-        file.write_text(program(size))
-        ours = timed(["-m", "slipcover_py", "query", str(file), "--json"], limit)
-        theirs = timed(["-c", PROBLOG, str(file)], limit)
-        times = "".join(f"{run[0]:14.2f}" if run else f"{'-':>14}" for run in (ours, theirs))
-        if ours is None or theirs is None:
-            print(f"{name:8}{size:6}{times}", flush=True)
-            return ours is not None and ratio >= TARGET
-        ratio = theirs[0] / ours[0]
-        difference = max(abs(ours[1][goal] - value) for goal, value in theirs[1].items())
-        print(f"{name:8}{size:6}{times}{ratio:8.1f}{difference:12.0e}", flush=True)
+        own = None
+        try:
+            own = timed(ours.query, program(size), limit)
+            theirs = timed(peers.problog_query, program(size), limit)
+        except (Crashed, TimedOut) as reason:
+            times = [f"{own.total:.2f}", str(reason), "", f"{own.inference:.3f}"] if own else []
+            cells = [name, str(size), *(times or [str(reason)])]
+            print(table_line(cells + [""] * (len(COLUMNS) - len(cells))), flush=True)
+            return own is not None and ratio >= TARGET
+        ratio = theirs.total / own.total
+        difference = max(abs(own.answers[goal] - p) for goal, p in theirs.answers.items())
+        cells = [
+            *(name, str(size)),
+            *(f"{own.total:.2f}", f"{theirs.total:.2f}", f"{ratio:.1f}"),
+            *(f"{own.inference:.3f}", f"{theirs.inference:.3f}"),
+            *(f"{theirs.inference / own.inference:.1f}", f"{difference:.0e}"),
+        ]
+        print(table_line(cells), flush=True)
         if difference > 1e-9:
             return False
     return ratio >= TARGET
@@ -127,10 +128,13 @@ def main() -> None:
     options = parser.parse_args()
     if unknown := set(options.families) - set(FAMILIES):
         parser.error(f"there is no family {unknown.pop()}")
-    print(f"{'family':8}{'size':>6}{'slipcover-py':>14}{'ProbLog':>14}{'ratio':>8}  difference")
-    with tempfile.TemporaryDirectory() as folder:
-        file = Path(folder) / "program.pl"
-        met = [meets_target(name, file, options.seconds) for name in options.families or FAMILIES]
+    try:
+        require("problog", "pysdd")
+    except Skipped as reason:
+        parser.error(str(reason))
+    unwind_on_signals()
+    print(table_head(COLUMNS), flush=True)
+    met = [meets_target(name, options.seconds) for name in options.families or FAMILIES]
     sys.exit(0 if all(met) else 1)
 
 
