@@ -32,7 +32,7 @@ _SEARCH_LIMITS = {
 }
 PRESETS: dict[str, dict[str, Any]] = {
     "paper": {},
-    "compact": {**_SEARCH_LIMITS, "bottom_models": 30, "search_steps": 5, "beam_size": 12},
+    "compact": {**_SEARCH_LIMITS, "bottom_models": 30, "search_steps": 4, "beam_size": 12},
     "accurate": {**_SEARCH_LIMITS, "bottom_models": 100, "search_steps": 3, "beam_size": 10},
 }
 

@@ -65,11 +65,10 @@ def _extra(name: str) -> Part:
 
 def _prolog() -> Part:
     try:
-        program, _, version = find_prolog()
+        prolog = find_prolog()
     except SetupError as error:
         return Part("SWI-Prolog", "broken", "not usable", error.message)
-    number = f"{version // 10000}.{version // 100 % 100}.{version % 100}"
-    return Part("SWI-Prolog", "ok", f"{number} at {program}")
+    return Part("SWI-Prolog", "ok", f"{prolog.release} at {prolog.program}")
 
 
 def _back_end() -> Part:

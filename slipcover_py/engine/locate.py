@@ -30,6 +30,10 @@ class Installation(NamedTuple):
     home: Path
     version: int
 
+    @property
+    def release(self) -> str:
+        return f"{self.version // 10000}.{self.version // 100 % 100}.{self.version % 100}"
+
 
 def find_prolog() -> Installation:
     data = Path(os.environ.get("XDG_DATA_HOME") or Path.home() / ".local/share")

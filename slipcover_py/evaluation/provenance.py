@@ -13,11 +13,10 @@ from slipcover_py.engine.locate import find_prolog
 
 
 def versions() -> dict[str, str]:
-    prolog = find_prolog().version
     return {
         "slipcover-py": __version__,
         "Python": platform.python_version(),
-        "SWI-Prolog": f"{prolog // 10000}.{prolog // 100 % 100}.{prolog % 100}",
+        "SWI-Prolog": find_prolog().release,
         **{name: version(name) for name in ("janus-swi", "dd", "numpy")},
         "machine": f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores",
     }

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -16,6 +16,7 @@ from slipcover_py.learning.space.components import Component
 from slipcover_py.learning.space.refinement import Refinements
 from slipcover_py.monitor import checkpoint
 
+SHRINK = 0.4
 _CONTEXTS_KEPT = 64
 
 
@@ -33,9 +34,15 @@ class Residual:
     spent: float = 0.0  # the cost of the clauses chosen so far
 
     @cached_property
+    def shrunk(self) -> Residual:
+        """The same, once the clauses so far have shrunk together to make room for another."""
+        return replace(self, strengths=SHRINK * self.strengths, spent=SHRINK * self.spent)
+
+    @cached_property
     def pulls(self) -> Floats:
-        """For each hit, what one unit of strength gains at first."""
-        return (self.hit_weights * noisy_or.slope(self.strengths)).astype(np.float32)
+        """For each hit, what one unit of strength gains at first: as it is, and once shrunk."""
+        strengths = np.array([self.strengths, self.shrunk.strengths])
+        return (self.hit_weights * noisy_or.slope(strengths)).astype(np.float32)
 
 
 class Trials(NamedTuple):
@@ -134,12 +141,16 @@ class _Context:
         return costs + np.float32(self._residual.prior_cost)
 
     def most_promising(self, on_hits: Floats, costs: Floats, columns: Ints, most: int) -> Ints:
-        """By Jensen, H covered hits gain at most H (log r - 1 + 1/r), where r = pull / cost."""
-        ratios = (self._residual.pulls[self.hits] * self.counts) @ on_hits / np.maximum(costs, 1e-9)
-        columns = columns[ratios[columns] > 1]
+        """By Jensen, H covered hits gain at most H (log r - 1 + 1/r), where r = pull / cost.
+
+        A narrow clause shows beside the theory as it is, and a broad one beside the shrunk one.
+        """
+        pulls = (self._residual.pulls[:, self.hits] * self.counts) @ on_hits
+        ratios = np.maximum(pulls / np.maximum(costs, 1e-9), 1)
+        columns = columns.compress(ratios[1, columns] > 1)
         if len(columns) <= most:
             return columns
         weights = self._residual.hit_weights[self.hits].astype(np.float32)
-        covered, ratios = (weights @ np.minimum(on_hits, 1))[columns], ratios[columns]
-        bounds = covered * (np.log(ratios) - 1 + 1 / ratios)
-        return np.sort(columns[np.argsort(-bounds, kind="stable")[:most]])
+        covered, ratios = (weights @ np.minimum(on_hits, 1))[columns], ratios[:, columns]
+        narrow, broad = np.argsort(covered * (1 - 1 / ratios - np.log(ratios)), kind="stable")
+        return columns.take(np.union1d(narrow[:most], broad[: most // 2]))

@@ -72,6 +72,7 @@ class CountedTheory:
         self._problem = problem
         self._positives = _Positives(problem)
         self._kept: list[Proposal] = []
+        self._tried: set[object] = set()
         weights = self._positives.examples.weights
         self._counts, self._costs = np.zeros((len(weights), 0)), np.zeros(0)
         self._accept(
@@ -93,7 +94,17 @@ class CountedTheory:
         self._pulls = self._positives.examples.weights * noisy_or.slope(optimum.strengths)
 
     def may_gain(self, proposal: Proposal) -> bool:
-        return self._positives.may_gain(proposal, self._pulls)
+        return self._positives.may_gain(proposal, self._pulls) and self._is_new(proposal)
+
+    def _is_new(self, proposal: Proposal) -> bool:
+        """Many clauses cover the same examples, and the first of them has had its chance."""
+        key = tuple(
+            (own.predicate, own.cost, own.positives.tobytes(), own.counts.tobytes())
+            for own in proposal.columns
+        )
+        is_new = key not in self._tried
+        self._tried.add(key)
+        return is_new
 
     def stays_exact_with(self, proposal: Proposal) -> bool:
         if not self._needs_check:

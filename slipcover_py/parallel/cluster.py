@@ -111,11 +111,14 @@ def _work(run: str, recipe: Recipe, sealed: _Sealed) -> Outcome:
 
     dask: Any = distributed
     stop, asked_at, is_set = dask.Event(run), 0.0, False
+    worker = dask.get_worker()
+    task = worker.state.tasks[worker.get_current_task()]
 
     def is_cancelled() -> bool:
         nonlocal asked_at, is_set
         if not is_set and time.monotonic() > asked_at + _POLL_SECONDS:
-            asked_at, is_set = time.monotonic(), stop.is_set()
+            # A client that is killed sets no event, but the scheduler cancels its tasks.
+            asked_at, is_set = time.monotonic(), task.state == "cancelled" or stop.is_set()
         return is_set
 
     with _turn:

@@ -40,9 +40,10 @@ class Family:
     last: Literal | None  # of one of them
     members: Ints
     templates: list[int]
-    columns: Ints | None = None  # for each code of constants, its member
+    columns: Ints | None = None  # for each code of constants its member, or -1
 
 
+_WIDE = 200
 _CACHE_BYTES = 2**28
 
 
@@ -113,11 +114,13 @@ class Counter:
                 except (InputError, LimitError) as error:
                     skip_candidate(error, len(family.members))
                 else:
-                    by_scope[scope.names].append((family.members, counts, scope))
+                    # A wide family is a block of its own, which saves copying it.
+                    own = id(family) if len(family.members) > _WIDE else 0
+                    by_scope[(*scope.names, own)].append((family.members, counts, scope))
         return [
             Block(
                 np.concatenate([members for members, _, _ in parts]),
-                np.concatenate([counts for _, counts, _ in parts], axis=1),
+                np.hstack([counts for _, counts, _ in parts]) if parts[1:] else parts[0][1],
                 parts[0][2].key_of_example,
             )
             for parts in by_scope.values()
@@ -164,16 +167,15 @@ class Counter:
         self, table: Table, shape: Shape, variables: Sequence[int], family: Family
     ) -> tuple[Floats, Scope]:
         table, facts = self.groundings.with_any_constants(table, shape, variables)
-        scope, width = self.groundings.scope(table), len(family.members) + 1
+        scope, width = self.groundings.scope(table), len(family.members)
         if family.columns is None:
-            # The constants that no member has share one spare column.
             templates = self.groundings.vocabulary.templates
-            family.columns = np.full(len(facts.codes) + 1, width - 1)
-            family.columns[
-                [facts.codes.get(templates[n].constants, -1) for n in family.templates]
-            ] = np.arange(width - 1)
-        cells = table[KEY] * width + family.columns[table[CONSTANTS]]
-        return self._tally(cells, len(scope.keys) * width).reshape(-1, width)[:, :-1], scope
+            codes = [facts.codes.get(templates[own].constants, -1) for own in family.templates]
+            family.columns = np.full(len(facts.codes) + 1, -1)
+            family.columns[codes] = np.arange(width)
+        columns = family.columns[table[CONSTANTS]]
+        cells = (table[KEY] * width + columns)[columns >= 0]
+        return self._tally(cells, len(scope.keys) * width).reshape(-1, width), scope
 
     def _count_thresholds(
         self, table: Table, shape: Shape, variables: Sequence[int], family: Family

@@ -149,7 +149,12 @@ class Groundings:
         """The join with all facts of a shape. The column CONSTANTS has the code of each."""
         checkpoint()
         facts = Facts.of(self._problem.database, shape)
-        return self._joined(table, facts.all, (MODEL, *variables, CONSTANTS)), facts
+        needed = {
+            name: own
+            for name, own in table.items()
+            if name < 0 or name in variables or name in self._values
+        }
+        return self._joined(needed, facts.all, (MODEL, *variables, CONSTANTS)), facts
 
     def widened(self, table: Table, variables: Sequence[int]) -> Table:
         """The table with a column for each head variable among `variables`."""

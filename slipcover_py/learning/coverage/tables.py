@@ -88,7 +88,7 @@ class Relation:
 
     def join(self, table: Table, names: Sequence[int], matches: Matches) -> Table:
         rows, own = matches.pairs()
-        joined = select(table, rows)
+        joined = {name: column.take(rows) for name, column in table.items()}
         for position, name in enumerate(names):
             if name not in joined:
                 joined[name] = self.columns[position][own]

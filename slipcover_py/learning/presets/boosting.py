@@ -22,6 +22,7 @@ _ADDED_EACH_STEP = 30
 _L1, _L2 = 0.15, 20.0  # on a clause's strength; L1 is times its length
 _L2_CHOICES = (0.5, 1.5, 4.0, 10.0, 25.0, 80.0, 400.0)
 _SEARCH_PRIOR = 2.0  # stands in for them while clauses are ranked
+_FORMS = ("each", "some", "none")
 _VETO_HITS = 1500
 
 
@@ -88,7 +89,7 @@ def _new_features(
             features.append(Feature(clause, is_veto, "some"))
         if not is_veto:  # what is needed, and not merely enough, is a veto where it is missing
             features.append(Feature(clause, True, "none"))
-    return [feature for feature in features if feature.key not in known]
+    return [feature for feature in features if feature.key not in known and feature.form in _FORMS]
 
 
 def _fitted(

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 from itertools import islice
 
 import numpy as np
@@ -15,7 +14,6 @@ from slipcover_py.learning.presets.head_search import HeadSearch
 from slipcover_py.learning.scoring import Residual, Trials, try_refinements
 from slipcover_py.learning.space.refinement import Candidate
 
-_SHRINK = 0.4
 _LENGTH_SHARE = 0.7  # of its length that a clause pays in the beam, where it may still grow
 _LEAST_PROGRESS = 0.2  # the log likelihood that a refinement must add to its parent
 _MOST_CUTS_IN_BEAM = 3  # of one comparison
@@ -23,11 +21,11 @@ _MOST_CUTS_IN_BEAM = 3  # of one comparison
 
 def gains_beside(trials: Trials, residual: Residual) -> Floats:
     """What each clause adds, where the others may make room for it by shrinking together."""
-    shrunk = replace(residual, strengths=_SHRINK * residual.strengths)
+    shrunk = residual.shrunk
     before, after = (
         noisy_or.log_probability(own.strengths, own.logzero) for own in (residual, shrunk)
     )
-    price = residual.hit_weights @ (before - after) - (1 - _SHRINK) * residual.spent
+    price = residual.hit_weights @ (before - after) - (residual.spent - shrunk.spent)
     return np.maximum(trials.fit(residual)[1], trials.fit(shrunk)[1] - price)
 
 
@@ -58,8 +56,7 @@ class _Guided:
         search, groups = self._search, step.groups
         self._steps_left -= 1
         size = search.space.settings.beam_size if self._steps_left else 0
-        hopeful = replace(self._residual, strengths=_SHRINK * self._residual.strengths)
-        trials = try_refinements(groups, hopeful, 0, most=max(size, self._each_step))
+        trials = try_refinements(groups, self._residual, 0, most=max(size, self._each_step))
         gains = gains_beside(trials, self._residual)
         lengths = np.concatenate(
             [search.length(g.parent) + search.menu_lengths(g.extensions.menu) for g in groups]

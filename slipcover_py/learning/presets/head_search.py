@@ -27,7 +27,7 @@ from slipcover_py.logic.clauses import Coverage
 
 # A literal's length, in units of log likelihood, grows with the choices that it was picked from.
 _LITERAL_LENGTH = 0.3
-_CHOICE_LENGTH = 0.6
+_CHOICE_LENGTH = 0.45
 _VARIABLE_LENGTH = 0.5
 _CUTS_THAT_DIFFER = 16  # neighbouring cut points are hardly separate choices
 

@@ -19,11 +19,28 @@ from slipcover_py.learning.space.refinement import Candidate
 from slipcover_py.monitor import checkpoint
 
 MOST_CLAUSES = 15
-_CLAUSE_PENALTY = 0.35  # times the log of the number of examples with the rarer label
 _TRIED = 4  # clauses that are refitted in full before one is added
-# The prior is half a negative for each clause, and half a positive that only the bodyless
-# clause covers. So no probability is 0 or 1.
-_PRIOR = 0.5
+# Half a positive that only the bodyless clause covers, and half a negative, keep P from 0 and 1.
+_PSEUDO_COUNT = 0.5
+_PLENTY = 80  # examples with the rarer label
+_MOST_PRIOR = 3.0
+_STRICTNESS, _HIGHEST_BAR = 4.0, 6.0
+_SQUARE = 0.1
+
+
+def clause_prior(rarer: float) -> float:
+    """The negatives that each clause is taken to cover unseen. A tiny task cannot afford many."""
+    return max(_MOST_PRIOR * min(rarer / _PLENTY, 1), _PSEUDO_COUNT)
+
+
+def clause_penalty(length: float, literals: int, rarer: float) -> float:
+    """In units of log likelihood.
+
+    A long clause was picked from far more than a short one. A real effect grows with the data
+    and a chance one does not, so on much data each literal can be held to a high bar.
+    """
+    bar = min(_STRICTNESS * math.log(max(rarer / (2 * _PLENTY), 1)), _HIGHEST_BAR)
+    return 0.15 * math.log(max(rarer, 2)) + bar * literals + length + _SQUARE * length**2
 
 
 @dataclass(frozen=True)
@@ -47,10 +64,10 @@ class Selector:
         self._search, self.counter = search, counter
         self._most = np.inf if counts_groundings else 1.0
         self._hits = np.flatnonzero(examples.is_positive)
-        self._hit_weights = np.append(examples.weights[self._hits], _PRIOR)
+        self._hit_weights = np.append(examples.weights[self._hits], _PSEUDO_COUNT)
         self._costs = examples.weights * ~examples.is_positive
-        rarer = min(self._hit_weights.sum(), self._costs.sum())
-        self._clause_penalty = _CLAUSE_PENALTY * math.log(max(rarer, 2)) + 0.0
+        self._rarer = min(self._hit_weights.sum(), self._costs.sum())
+        self._prior = clause_prior(self._rarer)
         self._columns: dict[object, _Column] = {}
         self.pool: dict[object, Candidate] = {}
 
@@ -64,11 +81,12 @@ class Selector:
     def _column(self, clause: Candidate) -> _Column:
         if (key := clause.key) not in self._columns:
             counts = self.counts(clause)
-            typical = float(counts.sum()) / max(int(np.count_nonzero(counts)), 1)
+            typical = max(float(counts.sum()) / max(int(np.count_nonzero(counts)), 1), 1)
             self._columns[key] = _Column(
                 np.append(counts[self._hits], not clause.components).astype(float),
-                float(counts @ self._costs) + _PRIOR * max(typical, 1),
-                self._clause_penalty + self._search.length(clause),
+                float(counts @ self._costs)
+                + (self._prior * typical if clause.components else _PSEUDO_COUNT),
+                clause_penalty(self._search.length(clause), clause.length, self._rarer),
             )
         return self._columns[key]
 
@@ -95,7 +113,7 @@ class Selector:
             strengths,
             self._costs,
             0.0,
-            _PRIOR,
+            self._prior,
             spent,
         )
 

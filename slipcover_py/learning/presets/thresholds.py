@@ -35,7 +35,6 @@ class Thresholds:
             if mode.shape.kind == "facts"
         } | {""}
         self._tests: dict[tuple[int, int], list[tuple[int, ...]]] = {}
-        self._not_numbers: set[tuple[object, int]] = set()
 
     def __call__(self, base: Conjunction, members: list[Extension]) -> list[Extension]:
         head, templates = self._space.head, self._vocabulary.templates

@@ -6,6 +6,7 @@ them, so that with no components it starts a new one.
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import product
@@ -52,34 +53,45 @@ class BottomAdditions:
         self._lookaheads = lookaheads
         self._by_term: dict[tuple[int, Component], dict[int, list[Embedding]]] = {}
 
-    def find(self, components: Sequence[Component]) -> dict[Addition, int]:
-        """Each addition, with the set of bottom clauses that allow it."""
+    def find(
+        self, components: Sequence[Component], effort: float = math.inf
+    ) -> dict[Addition, int]:
+        """Each addition, with the set of bottom clauses that allow it.
+
+        No further bottom clause is opened once `effort` literals have been looked at.
+        """
         modes: dict[Literals, tuple[BodyMode, ...]] = {}
         bottoms: defaultdict[Literals, int] = defaultdict(int)
-        for number in range(len(self._bottoms)):
-            for literals, own in self._find_in(number, components):
+        for number, bottom in enumerate(self._bottoms):
+            linked = self._linked(number, components)
+            for literals, own in self._find_in(bottom, linked).items():
                 modes.setdefault(literals, own)
                 bottoms[literals] |= 1 << number
+            if (effort := effort - len(linked)) < 0:
+                break
         return {Addition(literals, modes[literals]): bottoms[literals] for literals in modes}
 
     def most_embeddings(self, component: Component) -> int:
         return max((len(_embeddings(bottom, component)) for bottom in self._bottoms), default=0)
 
     def _find_in(
-        self, number: int, components: Sequence[Component]
-    ) -> Iterator[tuple[Literals, tuple[BodyMode, ...]]]:
-        bottom, head = self._bottoms[number], tuple(range(self._head_size))
-        done = set()
-        for embedding, cluster in self._linked(number, components):
-            variables, known = _abstract(cluster.terms, cluster.mode, head + embedding)
+        self, bottom: BottomClause, linked: Sequence[tuple[Embedding, Cluster]]
+    ) -> dict[Literals, tuple[BodyMode, ...]]:
+        head = tuple(range(self._head_size))
+        found: dict[Literals, tuple[BodyMode, ...]] = {}
+        alone: defaultdict[tuple[BodyMode, tuple[int, ...]], dict[int, None]] = defaultdict(dict)
+        for embedding, cluster in linked:
+            mode, terms, templates = cluster
+            variables, known = _abstract(terms, mode, head + embedding)
             if variables is None or len(known) > self._most_variables:
                 continue
-            if self._lookaheads.apply_to(cluster.mode):
-                yield from self._with_lookahead(bottom, cluster, head + embedding)
-            elif (key := (id(cluster), variables)) not in done:
-                done.add(key)
-                for template in cluster.templates:
-                    yield ((template, variables),), (cluster.mode,)
+            if mode in self._lookaheads.modes:
+                found.update(self._with_lookahead(bottom, cluster, head + embedding))
+            else:
+                alone[mode, variables] |= templates
+        for (mode, variables), templates in alone.items():
+            found.update(dict.fromkeys([((own, variables),) for own in templates], (mode,)))
+        return found
 
     def _with_lookahead(
         self, bottom: BottomClause, cluster: Cluster, terms: Embedding
@@ -102,9 +114,24 @@ class BottomAdditions:
         bottom = self._bottoms[number]
         if not components:
             return [((), cluster) for cluster in bottom.clusters]
+        embeddings = _embeddings(bottom, components[0])
+        if (
+            len(components) == 1
+            and self._head_size + len(components[0].body.variables) >= self._most_variables
+        ):
+            # With no room for a variable, only the literals among its own terms are of use.
+            head = set(range(self._head_size))
+            return [
+                (embedding, cluster)
+                for embedding in embeddings
+                for is_known in [head.union(embedding).issuperset]
+                for term in embedding
+                for cluster in bottom.touching.get(term, ())
+                if is_known(cluster.terms)
+            ]
         linked = [
             (embedding, cluster)
-            for embedding in _embeddings(bottom, components[0])
+            for embedding in embeddings
             for term in embedding
             for cluster in bottom.touching.get(term, ())
         ]

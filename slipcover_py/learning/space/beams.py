@@ -11,6 +11,7 @@ import numpy as np
 from slipcover_py.arrays import Ints
 from slipcover_py.engine.examples import Examples
 from slipcover_py.engine.lookups import Lookups, Seed
+from slipcover_py.errors import LimitError
 from slipcover_py.learning.problem import Problem
 from slipcover_py.logic.modes import Mode
 from slipcover_py.logic.terms import (
@@ -22,6 +23,7 @@ from slipcover_py.logic.terms import (
     substitute,
     variables_of,
 )
+from slipcover_py.monitor import skip_candidate
 
 
 class Drawn(NamedTuple):
@@ -75,9 +77,19 @@ def initial_beams(problem: Problem, mode: Mode, per_class: bool = False) -> list
 
 
 def bottom_clauses(problem: Problem, beam: Beam) -> list[list[int]]:
-    """Their bodies, in the flat form of prolog/saturation.pl."""
-    clauses = _saturated(problem, beam.mode, beam.seeds, usable_modes(problem, beam.mode))
-    return [flat[1 + len(beam.mode.placemarkers) :] for flat in clauses]
+    """Their bodies, in the flat form of prolog/saturation.pl, less any mode that passes a limit."""
+    modes = usable_modes(problem, beam.mode)
+    while True:
+        try:
+            clauses = _saturated(problem, beam.mode, beam.seeds, modes)
+            return [flat[1 + len(beam.mode.placemarkers) :] for flat in clauses]
+        except LimitError as error:
+            if not (suspects := [mode for mode in modes if mode.place == error.place]):
+                raise
+            # Several modes may stand on one line.
+            named = [mode for mode in suspects if f" {mode.predicate} " in str(error)]
+            modes.remove((named or suspects)[0])
+            skip_candidate(error)
 
 
 def _saturated(

@@ -28,9 +28,7 @@ class Lookaheads:
             ]
             for mode in vocabulary.modes.values()
         }
-
-    def apply_to(self, mode: BodyMode) -> bool:
-        return bool(self._by_shape[mode.shape])
+        self.modes = {mode for mode in vocabulary.modes.values() if self._by_shape[mode.shape]}
 
     def _matching(self, literal: Literal, shape: Shape) -> list[tuple[Lookahead, Bindings]]:
         goal = self._vocabulary.goal(literal)
@@ -90,7 +88,7 @@ class Lookaheads:
     ) -> list[tuple[Moded, ...]]:
         """As above, with literals from the modes. With nothing to match, variables stay shared."""
         alone = ((first, mode),)
-        matching = self._matching(first, mode.shape) if self.apply_to(mode) else []
+        matching = self._matching(first, mode.shape) if mode in self.modes else []
         chains: list[tuple[Moded, ...]] = (
             [] if any(own.is_required for own, _ in matching) else [alone]
         )

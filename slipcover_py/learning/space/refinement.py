@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from itertools import combinations
@@ -28,6 +29,8 @@ from slipcover_py.learning.space.lookahead import Lookaheads
 from slipcover_py.logic.clauses import Clause, Head
 from slipcover_py.logic.modes import Ban, Lookahead
 from slipcover_py.logic.terms import Bindings, Term, match, predicate_of
+
+_EFFORT_PER_BOTTOM = 25  # literals that the presets look at, to refine a component
 
 
 class Candidate(NamedTuple):
@@ -168,9 +171,8 @@ class ClauseSpace:
         return menus[min(room, len(menus) - 1)]
 
     def _find(self, linked: tuple[Component, ...]) -> list[Extension]:
-        source = self._by_modes if self.settings.specialization == "mode" else self._by_bottoms
         base = self.components.joined(linked)
-        members = self._within_limits(base, source.find(linked), is_negated=False)
+        members = self._within_limits(base, self._additions(linked), is_negated=False)
         if not linked and not self._is_exact:
             members += self._paths(members)
         if len(linked) < 2:
@@ -178,6 +180,14 @@ class ClauseSpace:
         if self.settings.negated_literals:
             members += self._within_limits(base, self._by_modes.find(linked, True), is_negated=True)
         return members
+
+    def _additions(self, linked: tuple[Component, ...]) -> dict[Addition, int]:
+        if self.settings.specialization == "mode":
+            return self._by_modes.find(linked)
+        if self._is_exact:
+            return self._by_bottoms.find(linked)
+        effort = _EFFORT_PER_BOTTOM * len(self.beam.seeds) if linked else math.inf
+        return dict.fromkeys(self._by_bottoms.find(linked, effort), EVERYWHERE)
 
     def _paths(self, firsts: Sequence[Extension]) -> list[Extension]:
         """Pairs of literals that lead from one head variable to another, such as a joint paper."""
@@ -204,17 +214,15 @@ class ClauseSpace:
         known, present = self.head + base.variables, set(base.literals)
         room = self.settings.max_variables - len(known)
         members = []
+        allowed: dict[object, tuple[Variable, ...] | None] = {}  # the same for any constants
         for addition, bottoms in additions.items():
-            variables = new_variables(addition, known, is_negated)
-            is_shallow = all(
-                variable.depth < self.settings.max_variable_depth for variable in variables
-            )
-            if (
-                is_shallow
-                and len(variables) <= max(room, 0)
-                and present.isdisjoint(addition.literals)
-            ):
-                members.append(Extension(addition.literals, variables, bottoms))
+            literals, modes = addition
+            if (key := (modes, *[own for _, own in literals])) not in allowed:
+                new = new_variables(addition, known, is_negated)
+                is_shallow = all(own.depth < self.settings.max_variable_depth for own in new)
+                allowed[key] = new if is_shallow and len(new) <= max(room, 0) else None
+            if (variables := allowed[key]) is not None and present.isdisjoint(literals):
+                members.append(Extension(literals, variables, bottoms))
         return members
 
     def refined(self, group: Refinements, index: int) -> Candidate | None:
