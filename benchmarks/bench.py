@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import importlib.util
+import math
 import shutil
 import statistics
 import sys
+import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -15,6 +17,7 @@ from benchmarks.processes import Crashed, TimedOut, measure_command
 
 COLUMNS = ("row", "what", "target", "measured", "result", "where the time goes")
 PHASES = ("loading", "saturation", "proving", "compiling", "EM", "search")
+_FRESH_SECONDS = 5  # for this long, the yardstick after one run serves before the next
 
 
 class Skipped(Exception):
@@ -39,17 +42,22 @@ class Bench:
     folder: Path  # for generated files
     patience: float = 1.0  # a factor on every time-out
     yardsticks: list[float] = field(default_factory=list)
+    _measured_at: float = -math.inf
 
     def limit(self, yardsticks: float) -> float:
         """A time-out, in seconds. A row asks for it before its run."""
-        if not self.yardsticks:
-            self.yardsticks.append(yardstick())
+        if time.monotonic() - self._measured_at > _FRESH_SECONDS:
+            self._measure()
         return yardsticks * self.yardsticks[-1] * self.patience
 
     def unit(self) -> float:
         """The mean of the yardsticks around a run. A row asks for it after its run."""
-        self.yardsticks.append(yardstick())
+        self._measure()
         return statistics.fmean(self.yardsticks[-2:])
+
+    def _measure(self) -> None:
+        self.yardsticks.append(yardstick())
+        self._measured_at = time.monotonic()
 
 
 class Row(NamedTuple):

@@ -191,7 +191,8 @@ def two_jobs(work: Callable[[Path, int], list[str]], offices: int, bench: Bench)
 
 
 def start_up(arguments: Sequence[object], target: float, bench: Bench) -> Finding:
-    runs = [measure_command([*COMMAND, *arguments], bench.limit(20)) for _ in range(5)]
+    limit = bench.limit(20)
+    runs = [measure_command([*COMMAND, *arguments], limit) for _ in range(5)]
     seconds, unit = statistics.median(run.seconds for run in runs), bench.unit()
     return Finding(
         f"**{seconds / unit:.2f}** ({seconds:.2f} s; median of {len(runs)} runs); "
