@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-import functools
 import math
 import sys
 import traceback
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cache, partial, wraps
+from itertools import islice
 from typing import Any, NamedTuple, ParamSpec, TypeVar
 
 from slipcover_py.errors import LimitError
 from slipcover_py.inference.formulas import Formulas, Function, Roots
-from slipcover_py.inference.graph import Nodes
+from slipcover_py.inference.graph import Nodes, children
 from slipcover_py.inference.orders import candidate_orders
 from slipcover_py.monitor import warn
 
@@ -23,7 +24,7 @@ _BYTES_PER_VARIABLE = 4096
 _EMPTY_BYTES = 2**21
 _MANAGER_BYTES = 2**24
 _LARGEST_CACHE = 2**22
-_FIRST_BUDGET = 30_000  # nodes
+_SMALL, _FIRST_BUDGET = 100, 30_000  # nodes
 _SECONDS_PER_NODE = 1e-6  # of the budget, for one step
 _SIFTING_BUDGET, _SIFTING_SECONDS, _SWAPS = 100_000, 1.0, 20_000
 _FULL = (ValueError, RuntimeError, MemoryError)  # how dd reports a full manager
@@ -33,8 +34,12 @@ class Compiled(NamedTuple):
     roots: list[Function]
     bits: list[tuple[int, int]]  # for each BDD variable: its random variable and head position
 
+    @property
+    def size(self) -> int:
+        return sum(root.dag_size for root in self.roots)
 
-@functools.cache
+
+@cache
 def back_end() -> Any:
     """dd.cudd where there is a wheel for it, and otherwise the far slower dd.autoref."""
     try:
@@ -54,7 +59,7 @@ def too_many_nodes(max_nodes: int) -> LimitError:
 def releasing_nodes(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
     """Keeps dd's nodes out of tracebacks: in a reference cycle they outlive their manager."""
 
-    @functools.wraps(function)
+    @wraps(function)
     def run(*arguments: Arguments.args, **options: Arguments.kwargs) -> Result:
         try:
             return function(*arguments, **options)
@@ -76,6 +81,9 @@ class Compiler:
         """A query gives up on an order whose steps are slow. Learning must not read the clock."""
         self._max_nodes, self._is_repeatable = max_nodes, is_repeatable
         self._manager = _Manager(min(max_nodes, _FIRST_BUDGET))
+        self._favourite, self._tolerated = 0, _SMALL
+        self._last_shape: object = None
+        self._last_order: list[int] = []
 
     def compile(self, nodes: Nodes, head_counts: Sequence[int], roots: Roots) -> Compiled:
         """`head_counts` has the number of heads that each random variable chooses among."""
@@ -95,7 +103,36 @@ class Compiler:
                 self._manager = _Manager(self._manager.budget)
                 return formulas.steps if formulas and not isinstance(error, TimeoutError) else 0
 
-        return self._race(candidate_orders(nodes, roots.number), attempt)
+        orders = partial(candidate_orders, nodes, roots.number)
+        # Conjunctions of examples often differ only in which of the examples are negated.
+        shape = (children(nodes[0]), [edge.variable for edge in nodes[0]], nodes[1:])
+        if self._is_repeatable and (compiled := self._like_the_last(shape, orders, attempt)):
+            return compiled
+        return self._race(orders(), attempt)
+
+    def _like_the_last(
+        self,
+        shape: object,
+        orders: Callable[[], Iterator[list[int]]],
+        attempt: Callable[..., Compiled | int],
+    ) -> Compiled | None:
+        """The examples of a task are alike, and EM walks their BDDs many times. So the kind of
+        order that did best is used again, until a BDD is large enough to compare them anew."""
+        if shape != self._last_shape:
+            self._last_shape = shape
+            self._last_order = next(islice(orders(), self._favourite, None))
+        outcome = attempt(self._last_order, _FIRST_BUDGET)
+        if isinstance(outcome, Compiled) and outcome.size <= max(
+            self._tolerated, 4 * len(outcome.bits)
+        ):
+            return outcome
+        outcomes = enumerate(attempt(order, _FIRST_BUDGET) for order in orders())
+        finished = [(own.size, kind, own) for kind, own in outcomes if isinstance(own, Compiled)]
+        if not finished:
+            return None
+        size, self._favourite, best = min(finished)
+        self._tolerated, self._last_shape = max(self._tolerated, 2 * size), None
+        return best
 
     def _race(
         self, orders: Iterable[list[int]], attempt: Callable[..., Compiled | int]
