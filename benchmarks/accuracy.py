@@ -60,7 +60,7 @@ IDEAS = [
     Idea(
         "compact",
         "paths",
-        "slipcover_py.learning.space.refinement.ClauseSpace._paths",
+        "slipcover_py.learning.space.menus.Menus._paths",
         lambda *_: [],
     ),
     Idea("compact", "the second round", f"{_PRESETS}.compact._ROUNDS", 1),

@@ -15,7 +15,7 @@ from slipcover_py.learning.presets.guided import promising_clauses
 from slipcover_py.learning.presets.head_search import HeadSearch
 from slipcover_py.learning.scoring import Residual
 from slipcover_py.learning.space.refinement import Candidate
-from slipcover_py.monitor import Stopped, overtime
+from slipcover_py.monitor import Stopped, checkpoint, overtime
 
 _ROUNDS = 5
 _ADDED_EACH_STEP = 30
@@ -62,6 +62,7 @@ def grow_member(
     with suppress(Stopped):
         for _ in range(_ROUNDS):
             for is_veto in reversed(roles):
+                checkpoint()
                 residual = _residual(search, member.strengths, weights, is_veto, generator)
                 added = _new_features(search, member, residual, is_veto)
                 start = np.append(member.weights, np.zeros(len(added)))

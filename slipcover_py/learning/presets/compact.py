@@ -103,7 +103,7 @@ def _without_counts(search: HeadSearch, selector: Selector, selection: Selection
     other = Selector(search, search.counter, counts_groundings=False)
     other.consider(selector.pool.values())
     refitted = other.pruned(other.fit(selection.clauses, selection.optimum.weights))
-    with suppress(Stopped), overtime(0.0):
+    with overtime(0.0):
         if any(selector.counts(clause).max() > 1 for clause in selector.pool.values()):
             return other.forward(refitted)
     return refitted

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from itertools import islice
 
 import numpy as np
@@ -13,6 +14,7 @@ from slipcover_py.learning.beam_search import Step, beam_search
 from slipcover_py.learning.presets.head_search import HeadSearch
 from slipcover_py.learning.scoring import Residual, Trials, try_refinements
 from slipcover_py.learning.space.refinement import Candidate
+from slipcover_py.monitor import Stopped
 
 _LENGTH_SHARE = 0.7  # of its length that a clause pays in the beam, where it may still grow
 _LEAST_PROGRESS = 0.2  # the log likelihood that a refinement must add to its parent
@@ -30,10 +32,11 @@ def gains_beside(trials: Trials, residual: Residual) -> Floats:
 
 
 def promising_clauses(search: HeadSearch, residual: Residual, each_step: int) -> list[Candidate]:
-    """The best few of each step of a beam search from the bodyless clause."""
+    """The best few of each step of a beam search from the bodyless clause, until stopped."""
     space = search.space
     strategy = _Guided(search, residual, each_step, space.settings.search_steps)
-    beam_search(space, strategy, [space.root], space.settings.search_steps)
+    with suppress(Stopped):
+        beam_search(space, strategy, [space.root], space.settings.search_steps)
     return strategy.found
 
 

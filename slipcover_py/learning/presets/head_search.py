@@ -39,7 +39,7 @@ class HeadSearch:
         self._allows_echoes = allows_echoes
         self.counter = self._counter(is_for_search=True)
         self.examples = self.counter.groundings.examples
-        self.space.more_extensions = Thresholds(self.space, self.counter.groundings)
+        self.space.menus.more_extensions = Thresholds(self.space, self.counter.groundings)
         self._linking_types = {
             type_name
             for mode in self.space.vocabulary.modes.values()

@@ -16,9 +16,9 @@ from slipcover_py.learning.presets.guided import gains_beside
 from slipcover_py.learning.presets.head_search import HeadSearch
 from slipcover_py.learning.scoring import Residual, Trials
 from slipcover_py.learning.space.refinement import Candidate
-from slipcover_py.monitor import checkpoint
+from slipcover_py.monitor import current
 
-MOST_CLAUSES = 15
+_MOST_CLAUSES = 15
 _TRIED = 4  # clauses that are refitted in full before one is added
 # Half a positive that only the bodyless clause covers, and half a negative, keep P from 0 and 1.
 _PSEUDO_COUNT = 0.5
@@ -119,12 +119,12 @@ class Selector:
 
     def forward(self, selection: Selection) -> Selection:
         """Adds the best clause, and drops any that it makes needless, while the score rises."""
-        while True:
-            checkpoint()
+        while not current().should_stop():
             larger = max(self._additions(selection), key=lambda own: own.score, default=None)
             if larger is None or (better := self.pruned(larger)).score <= selection.score + 1e-2:
-                return selection
+                break
             selection = better
+        return selection
 
     def _additions(self, selection: Selection) -> Iterator[Selection]:
         chosen = {clause.key for clause in selection.clauses}
@@ -159,7 +159,7 @@ class Selector:
         """Without the clauses that do not pay for themselves, and those past the most."""
         clauses = selection.clauses
         surplus = self.losses(selection) - [self._column(clause).penalty for clause in clauses]
-        is_over = len(clauses) > MOST_CLAUSES
+        is_over = len(clauses) > min(_MOST_CLAUSES, 1 + self._search.space.settings.target_clauses)
         for position in 1 + np.argsort(surplus[1:], kind="stable"):
             if is_over or surplus[position] < 1:
                 start = np.delete(selection.optimum.weights, position)
