@@ -16,7 +16,9 @@ from slipcover_py.evaluation.scores import Score, score_theory
 from slipcover_py.learning.learner import learn_theory
 from slipcover_py.learning.problem import Problem
 from slipcover_py.learning.result import Learned
-from slipcover_py.monitor import Stopped, current, overtime, time_share
+from slipcover_py.monitor import Stopped, current, overtime, time_share, warn
+
+_SCORING_SECONDS = 1.0  # past a request to stop; or as long as the learning took
 
 
 @dataclass(frozen=True)
@@ -54,7 +56,11 @@ def cross_validate(problem: Problem, folds: Sequence[Fold], algorithm: str) -> l
                 (declared and declared.place) or problem.database.start,
             )
     jobs = [_Job(fold, algorithm) for fold in folds]
-    return [outcome for outcome in problem.map(_run_job, jobs) if outcome]
+    outcomes = problem.map(_run_job, jobs)
+    missing = [fold.name for fold, outcome in zip(folds, outcomes, strict=True) if not outcome]
+    if missing and any(outcomes):
+        warn(f"the means leave out the folds that did not end: {', '.join(missing)}")
+    return [outcome for outcome in outcomes if outcome]
 
 
 def _run_job(problem: Problem, job: _Job) -> FoldOutcome | None:
@@ -71,7 +77,7 @@ def run_fold(problem: Problem, fold: Fold, algorithm: str) -> FoldOutcome:
         start = time.perf_counter()
         learned = learn_theory(training, algorithm)
         seconds = time.perf_counter() - start
-        with overtime(0.0 if current().is_cancelled() else float("inf")):
+        with overtime(0.0 if current().is_cancelled() else max(seconds, _SCORING_SECONDS)):
             examples = test_examples(problem, fold)
             _, probabilities, score = score_theory(
                 problem.database, learned.clauses, examples, learned.settings

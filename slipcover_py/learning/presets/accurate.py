@@ -14,7 +14,7 @@ from slipcover_py.learning.presets.assembly import HeadTheory, assemble, written
 from slipcover_py.learning.presets.boosting import Feature, counts_of, grow_member
 from slipcover_py.learning.presets.gated import Strengths
 from slipcover_py.learning.presets.head_search import HeadSearch, coverage
-from slipcover_py.learning.presets.heads import target_beams
+from slipcover_py.learning.presets.heads import may_negate, target_beams
 from slipcover_py.learning.problem import Problem
 from slipcover_py.learning.result import Learned
 from slipcover_py.learning.space.beams import Beam
@@ -67,7 +67,7 @@ def accurate(problem: Problem) -> Learned:
 
 
 def _has_vetoes(problem: Problem) -> bool:
-    return problem.settings.depth != 1
+    return problem.settings.depth != 1 and may_negate(problem)
 
 
 def _vote(problem: Problem, team: _Team) -> list[_Vote]:

@@ -13,6 +13,7 @@ from slipcover_py.learning.coverage.counts import Counter
 from slipcover_py.learning.presets.gated import Gated, Strengths
 from slipcover_py.learning.presets.guided import promising_clauses
 from slipcover_py.learning.presets.head_search import HeadSearch
+from slipcover_py.learning.presets.heads import may_negate
 from slipcover_py.learning.scoring import Residual
 from slipcover_py.learning.space.refinement import Candidate
 from slipcover_py.monitor import Stopped, checkpoint, overtime
@@ -86,9 +87,12 @@ def _new_features(
     features = []
     for clause in promising_clauses(search, residual, _ADDED_EACH_STEP):
         features.append(Feature(clause, is_veto, "each"))
+        if not may_negate(search.problem):
+            continue
         if search.counter.counts(clause.components).max() > 1:
             features.append(Feature(clause, is_veto, "some"))
-        if not is_veto:  # what is needed, and not merely enough, is a veto where it is missing
+        # What is needed, and not merely enough, is a veto where it is missing.
+        if not is_veto and search.problem.settings.depth != 1:
             features.append(Feature(clause, True, "none"))
     return [feature for feature in features if feature.key not in known and feature.form in _FORMS]
 

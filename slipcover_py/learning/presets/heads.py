@@ -24,6 +24,15 @@ def target_beams(problem: Problem) -> list[Beam]:
     return _most_general([own for own in beams if own.predicates[0] in problem.database.targets])
 
 
+def may_negate(problem: Problem) -> bool:
+    """A negated body that calls a target is unsound, unless a depth cuts the cycle."""
+    settings, database = problem.settings, problem.database
+    is_unbounded = settings.depth is None and "depth" in settings.stated
+    return not is_unbounded or all(
+        mode.predicate not in database.targets for mode in database.bias.body_modes
+    )
+
+
 def _head_modes(problem: Problem) -> list[Mode]:
     """A disjunctive mode counts only for a target that has no simple one."""
     modes, targets = problem.database.bias.head_modes, problem.database.targets.keys()

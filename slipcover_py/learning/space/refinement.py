@@ -17,7 +17,7 @@ from slipcover_py.learning.space.additions import (
 from slipcover_py.learning.space.beams import Beam, usable_modes
 from slipcover_py.learning.space.components import Component, Components, Conjunction, Variable
 from slipcover_py.learning.space.extensions import Extension, Extensions, Menu
-from slipcover_py.learning.space.literals import Literals, Vocabulary
+from slipcover_py.learning.space.literals import IS_NUMBER, Literal, Literals, Vocabulary
 from slipcover_py.learning.space.menus import Menus
 from slipcover_py.logic.bans import is_banned
 from slipcover_py.logic.clauses import Clause, Head
@@ -123,10 +123,19 @@ class ClauseSpace:
         literals, variables = self.components.joined(clause.components)
         for position in range(len(literals)):
             kept = literals[:position] + literals[position + 1 :]
-            if self._has_inputs(kept, self.head + variables):
+            is_guard = self._is_guard(literals[position], kept)
+            if not is_guard and self._has_inputs(kept, self.head + variables):
                 yield clause._replace(
                     components=self.components.split(Conjunction(kept, variables))
                 )
+
+    def _is_guard(self, literal: Literal, others: Literals) -> bool:
+        """Without its number/1, a comparison has the same counts but is an error on a word."""
+        templates = self.vocabulary.templates
+        return templates[literal[0]].shape is IS_NUMBER and any(
+            templates[number].shape.kind == "threshold" and own == literal[1]
+            for number, own in others
+        )
 
     def _has_inputs(self, literals: Literals, variables: Sequence[Variable]) -> bool:
         bound = {
