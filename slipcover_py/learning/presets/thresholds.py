@@ -16,6 +16,7 @@ from slipcover_py.learning.space.extensions import Extension
 from slipcover_py.learning.space.literals import AT_LEAST, AT_MOST, IS_NUMBER, Literals, Template
 from slipcover_py.learning.space.refinement import ClauseSpace
 from slipcover_py.logic.modes import is_comparison
+from slipcover_py.logic.terms import Var
 
 _MOST_CUTS = 64  # for one argument; the literals of one mode share them, down to
 _FEWEST_CUTS = 4
@@ -83,7 +84,9 @@ class Thresholds:
         values = vocabulary.lookups.numbers(table[variable])
         # On a word such as `unknown`, a comparison would be an error.
         is_safe = not np.isnan(values).any() and (
-            not shape or groundings.is_always_number(shape, source[1])
+            groundings.is_always_number(shape, source[1])
+            if shape
+            else self._is_always_number_in_head(variable)
         )
         guard = () if is_safe else (vocabulary.number(Template(IS_NUMBER)),)
         return [
@@ -93,6 +96,19 @@ class Thresholds:
             )
             for comparison, cut in zip((AT_MOST, AT_LEAST), cuts_between(low, high), strict=True)
         ]
+
+    def _is_always_number_in_head(self, variable: int) -> bool:
+        """In every mega-example, as it is known of facts. No label is read."""
+        problem, beam, lookups = self._space.problem, self._space.beam, self._vocabulary.lookups
+        database, settings = problem.database, problem.settings
+        examples = database.examples(
+            beam.predicates,
+            range(len(database.models)),
+            settings.test_negatives,
+            settings.max_negatives,
+        )
+        values = lookups.head_bindings(beam.atoms[0], [Var(variable)], examples)[:, 1]
+        return not np.isnan(lookups.numbers(values)).any()
 
 
 def gaps(values: Floats, most: int) -> list[tuple[float, float]]:
