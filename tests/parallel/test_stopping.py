@@ -1,0 +1,134 @@
+"""The time limit and Ctrl-C end a run that would never end, and keep what it has found.
+
+A goal here is endless, so that a run ends at all shows that it was stopped.
+"""
+
+import json
+import signal
+
+import pytest
+
+from slipcover_py import LimitError, Task, Theory, cross_validate, fit, learn, score
+from tests.parallel.support import (
+    ENDLESS,
+    FIXED_RULE,
+    LEARNERS,
+    UNLIMITED,
+    eventually,
+    has_ended,
+    started,
+    ward_text,
+)
+
+SLOW_THEORY = "sneezes(P):0.5 :- checked(P).\n"
+# Inferences for far longer than any limit here, so that a fault fails and does not hang.
+PATIENT = {"max_inferences": 300_000_000}
+
+
+def assert_usable(theory):
+    with Task.from_text(ward_text()) as task:
+        assert score(task, theory).positives > 0
+
+
+@pytest.mark.parametrize("learner", LEARNERS)
+def test_the_time_limit_stops_a_candidate(learner):
+    with Task.from_text(ward_text(ENDLESS), settings=PATIENT) as task:
+        result = learn(task, time_limit=0.2, **LEARNERS[learner])
+    assert (result.stopped, result.skipped) == ("time_limit", 0)
+    assert_usable(result.theory)
+
+
+@pytest.mark.parametrize("preset", ["compact", "accurate", "paper"])
+def test_the_time_limit_stops_saturation(preset):
+    text = ward_text() + f"modeb(*, slow(+person)). slow(_) :- {ENDLESS}."
+    with Task.from_text(text, settings=PATIENT) as task:
+        result = learn(task, time_limit=0.2, preset=preset)
+    assert (result.stopped, result.skipped) == ("time_limit", 0)
+    assert_usable(result.theory)
+
+
+@pytest.mark.parametrize("preset", ["compact", "accurate", "paper"])
+def test_the_time_limit_stops_a_fixed_rule(preset):
+    with Task.from_text(ward_text(ENDLESS) + FIXED_RULE, settings=PATIENT) as task:
+        result = learn(task, time_limit=0.2, preset=preset)
+    assert result.stopped == "time_limit"
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_every_fold_gets_a_share_of_the_time(jobs):
+    with Task.from_text(ward_text(ENDLESS), settings=PATIENT) as task:
+        result = cross_validate(task, k=3, time_limit=0.6 * jobs, jobs=jobs)
+    assert (result.stopped, len(result.folds)) == ("time_limit", 3)
+
+
+@pytest.mark.parametrize("function", [fit, score])
+def test_the_time_limit_without_a_result_is_an_error(function):
+    with (
+        Task.from_text(ward_text(ENDLESS), settings=PATIENT) as task,
+        pytest.raises(LimitError, match="time limit"),
+    ):
+        function(task, Theory.from_text(SLOW_THEORY), time_limit=0.1)
+
+
+def test_a_limit_that_is_not_reached_changes_nothing():
+    with Task.from_text(ward_text()) as task:
+        free, limited = learn(task), learn(task, time_limit=1000)
+    assert (limited.theory, limited.stopped) == (free.theory, None)
+
+
+@pytest.fixture
+def endless(cli, gate, tmp_path):
+    """Starts a command on a task with an endless goal."""
+    (tmp_path / "task.pl").write_text(gate.text(then=ENDLESS))
+    (tmp_path / "slow.pl").write_text(SLOW_THEORY)
+    return lambda *arguments: started(
+        [*cli.program, *arguments, "task.pl", "--trust", UNLIMITED, "--json"],
+        cwd=tmp_path,
+        env=cli.environment,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
+
+
+def interrupted(process, gate, processes=1):
+    eventually(lambda: len(gate.visitors) == processes)
+    process.send_signal(signal.SIGINT)
+    output, errors = process.communicate(timeout=20)
+    assert process.returncode == 130, errors
+    assert "Traceback" not in errors
+    assert all(map(has_ended, gate.visitors))
+    return output
+
+
+@pytest.mark.parametrize(
+    ("options", "jobs"),
+    [
+        ("--preset=compact", 1),
+        ("--preset=accurate", 2),
+        ("--preset=paper", 2),
+        ("--algorithm=slipcase", 1),
+    ],
+)
+def test_ctrl_c_saves_the_best_so_far(endless, gate, tmp_path, options, jobs):
+    with endless("learn", options, "--jobs", jobs, "-o", "best.pl") as process:
+        result = json.loads(interrupted(process, gate, jobs))
+    theory = Theory.load(tmp_path / "best.pl")
+    assert (result["stopped"], result["clauses"]) == ("interrupted", theory.clauses)
+    assert_usable(theory)
+
+
+@pytest.mark.parametrize("command", ["fit", "test"])
+def test_ctrl_c_stops_a_proof(endless, gate, command):
+    with endless(command, "--theory=slow.pl") as process:
+        assert interrupted(process, gate) == ""
+
+
+def test_ctrl_c_stops_cross_validation(endless, gate):
+    with endless("cv", "--k=3", "--jobs=2") as process:
+        interrupted(process, gate, 2)
+
+
+def test_workers_end_with_a_killed_parent(endless, gate):
+    with endless("learn", "--jobs=3") as process:
+        eventually(lambda: len(gate.visitors) == 3)
+        process.kill()
+        eventually(lambda: all(map(has_ended, gate.visitors)))
