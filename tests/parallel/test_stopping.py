@@ -61,6 +61,23 @@ def test_every_fold_gets_a_share_of_the_time(jobs):
     assert (result.stopped, len(result.folds)) == ("time_limit", 3)
 
 
+def test_the_time_limit_stops_the_scoring_of_a_fold():
+    text = ward_text(ENDLESS, wards=2) + FIXED_RULE
+    with (
+        Task.from_text(text, settings=PATIENT) as task,
+        pytest.raises(LimitError, match="time limit"),
+    ):
+        cross_validate(task, k=2, time_limit=0.1)
+
+
+def test_a_fold_that_does_not_end_is_named(caplog):
+    text = ward_text(f"(P = p0_0 -> {ENDLESS} ; true)", wards=2) + FIXED_RULE
+    with Task.from_text(text + "fold(slow, [w0]). fold(quick, [w1]).", settings=PATIENT) as task:
+        result = cross_validate(task, folds=["quick", "slow"], time_limit=0.2)
+    assert [fold.name for fold in result.folds] == ["quick"]
+    assert "did not end: slow" in caplog.text
+
+
 @pytest.mark.parametrize("function", [fit, score])
 def test_the_time_limit_without_a_result_is_an_error(function):
     with (

@@ -7,6 +7,7 @@ import pytest
 from problog import get_evaluatable
 from problog.program import PrologString
 
+from datasets import colds
 from slipcover_py import Task, Theory, explain, export, learn, predict, query, score
 from tests.core.support import models
 from tests.parallel.support import ward_text
@@ -63,6 +64,7 @@ CASES = {
     "plain": (machines(**SMALL), {}),
     "recursive": (smokers(**SMALL), {}),
     "recursive at depth 2": (smokers(**SMALL), {"depth": 2}),
+    "recursive at any depth": (smokers(**SMALL), {"depth": None}),
     "several targets": (ward_text(), {}),
     "classes": (animals(**SMALL), {}),
     "examples without a head": (animals("modeh(*, kind(+animal, bird)).", **SMALL), {}),
@@ -75,6 +77,7 @@ CASES = {
     "approximate": (machines(**SMALL), {"semantics": "approximate"}),
     "shared": (machines(**SMALL), {"semantics": "shared"}),
     "depth 1": (machines(**SMALL), {"depth": 1}),
+    "depth 1, with a condition": (colds.task_text(60), {"depth": 1}),
     "closed world": (animals(**SMALL), {"neg_ex": "cw"}),
     "sampled search": (machines(**SMALL), {"max_search_examples": 60}),
     "cplint's header": (":- sc.\n" + machines("input_cw(has/2). input_cw(worn/1).", **SMALL), {}),
