@@ -63,7 +63,6 @@ IDEAS = [
         "slipcover_py.learning.space.menus.Menus._paths",
         lambda *_: [],
     ),
-    Idea("compact", "the second round", f"{_PRESETS}.compact._ROUNDS", 1),
     Idea(
         "compact", "revising clauses", f"{_PRESETS}.compact._revised", lambda _s, _r, own, _p: own
     ),

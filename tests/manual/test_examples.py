@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from datasets import demo
 from datasets.colds import task_text
 from tests.core import internals
 from tests.support import ROOT
@@ -88,3 +89,12 @@ def test_each_renamed_setting_means_the_same():
             internals.opened(task, **dict(ours)) as second,
         ):
             assert first.settings == second.settings
+
+
+def test_the_readme_shows_what_follows_the_demo(run, capsys):
+    demo.main()
+    assert "AUCROC" in capsys.readouterr().out
+    outputs = list(follow("../README"))
+    assert len(outputs) == 2
+    for shown, printed in outputs:
+        to_three_decimals(shown, printed)

@@ -22,7 +22,6 @@ PROGRAM = get_command(app)
 COMMANDS, ARCHITECTURE = sections("commands"), sections("architecture")
 [SHARED] = tables(COMMANDS["Shared options"])
 WITH_JSON = next(row[1].split(", ") for row in SHARED if row[0] == "`--json`")
-NOT_YET_WRITTEN = {"method.md", "performance.md"}
 
 
 def flags(text):
@@ -132,6 +131,5 @@ def test_the_links_resolve(page):
     text = re.sub(r"`[^`\n]*`", "", prose(page.read_text("utf-8")))
     for file, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", text):
         target = page.parent / file if file else page
-        if target.name not in NOT_YET_WRITTEN:
-            assert target.exists(), file
-            assert not anchor or anchor in anchors(target), f"{file}#{anchor}"
+        assert target.exists(), file
+        assert not anchor or anchor in anchors(target), f"{file}#{anchor}"

@@ -19,7 +19,8 @@ from slipcover_py.learning.result import Learned
 from slipcover_py.learning.space.beams import Beam
 from slipcover_py.monitor import Stopped, checkpoint, overtime, progress
 
-_ROUNDS = 2
+# One for each round. A later search is aimed at the theory's own errors, so it is trusted less.
+_MARGINS = (0.0, 0.3)
 _POOLED_EACH_STEP = 20
 _SWITCH = 6.0  # what the approximate semantics must gain over the standard one
 
@@ -58,12 +59,12 @@ def _learn_head(problem: Problem, beam: Beam) -> list[HeadTheory]:
 def select_clauses(search: HeadSearch, selector: Selector) -> Iterator[Selection]:
     """Ever better selections. Each round searches for what the last has left unexplained."""
     selection = selector.empty()
-    for _ in range(_ROUNDS):
+    for margin in _MARGINS if selector.has_plenty else _MARGINS[:1]:
         selector.consider(
             promising_clauses(search, selector.residual(selection), _POOLED_EACH_STEP)
         )
         with overtime(0.5):
-            before, selection = selection, selector.forward(selection)
+            before, selection = selection, selector.forward(selection, margin)
         if selection is before:
             return
         yield selection

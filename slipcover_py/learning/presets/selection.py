@@ -71,6 +71,11 @@ class Selector:
         self._columns: dict[object, _Column] = {}
         self.pool: dict[object, Candidate] = {}
 
+    @property
+    def has_plenty(self) -> bool:
+        """There are examples enough for a second search to find more than flukes."""
+        return bool(self._rarer > 2 * _PLENTY)
+
     def consider(self, clauses: Iterable[Candidate]) -> None:
         for clause in clauses:
             self.pool.setdefault(clause.key, clause)
@@ -117,11 +122,20 @@ class Selector:
             spent,
         )
 
-    def forward(self, selection: Selection) -> Selection:
-        """Adds the best clause, and drops any that it makes needless, while the score rises."""
+    def forward(self, selection: Selection, margin: float = 0.0) -> Selection:
+        """Adds the best clause, and drops any that it makes needless, while the score rises.
+
+        It must rise by `margin` times the square of the new clause's length.
+        """
         while not current().should_stop():
             larger = max(self._additions(selection), key=lambda own: own.score, default=None)
-            if larger is None or (better := self.pruned(larger)).score <= selection.score + 1e-2:
+            if larger is None:
+                break
+            better, needed = (
+                self.pruned(larger),
+                margin * self._search.length(larger.clauses[-1]) ** 2,
+            )
+            if better.score <= selection.score + needed + 1e-2:
                 break
             selection = better
         return selection
