@@ -61,7 +61,8 @@ def test_a_program_with_an_undefined_example_is_refused(seed, run):
     options = [f"--set=semantics={program.semantics}", f"--set=own_label={program.own_label}"]
     result = run("test", run.write(str(program)), *options)
     assert result.exit_code == 2, program
-    assert result.stderr.startswith("task.pl:") and "unsound" in result.stderr
+    error = result.stderr.splitlines()[-1]  # a random program may earn warnings first
+    assert error.startswith("task.pl:") and "unsound" in error
 
 
 def enumerated_counts(program):
