@@ -8,6 +8,7 @@ from dataclasses import dataclass, fields, replace
 import numpy as np
 
 from slipcover_py.arrays import Floats, Ints, Mask
+from slipcover_py.logic.clauses import Coverage
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,14 @@ class Examples:
 
     def __getitem__(self, selection: Ints | Mask) -> Examples:
         return Examples(*(getattr(self, field.name)[selection] for field in fields(self)))
+
+    @property
+    def coverage(self) -> Coverage:
+        """How many examples of each label these stand for."""
+        positives, negatives = (
+            round(float(self.sizes[side].sum())) for side in (self.is_positive, ~self.is_positive)
+        )
+        return Coverage(positives, negatives)
 
     def reweighted(self, factors: Floats) -> Examples:
         return replace(self, weights=self.weights * factors)

@@ -60,9 +60,9 @@ def _last_fit(problem: Problem, theory: Fit, background: Sequence[Clause]) -> Fi
             try:
                 return emblem(problem, [*theory.clauses, *background], from_stated=True)
             except (InputError, LimitError) as error:
-                for _ in background[len(background) // 2 :]:
-                    skip_candidate(error)
-                background = background[: len(background) // 2]
+                kept = len(background) // 2
+                skip_candidate(error, len(background) - kept)
+                background = background[:kept]
     with suppress(Stopped), overtime(1.0):
         return emblem(problem, theory.clauses, from_stated=True)
     return theory

@@ -17,7 +17,7 @@ from slipcover_py.learning import noisy_or
 from slipcover_py.learning.emblem import emblem
 from slipcover_py.learning.problem import Problem
 from slipcover_py.learning.result import Learned
-from slipcover_py.logic.clauses import Clause, Coverage, Head
+from slipcover_py.logic.clauses import Clause, Head
 from slipcover_py.logic.terms import Term, Var, compound, predicate_of
 from slipcover_py.monitor import Stopped, overtime
 
@@ -79,13 +79,9 @@ def _defaults_for_the_rest(problem: Problem, matched: Ints) -> list[Clause]:
         if len(rest := examples[~np.isin(examples.ids, matched)]):
             share = (rest.weights[rest.is_positive].sum() + 0.5) / (examples.weights.sum() + 1)
             atom = compound(target.name, *map(Var, range(target.arity)))
-            covered = Coverage(
-                *(
-                    round(examples.sizes[side].sum())
-                    for side in (examples.is_positive, ~examples.is_positive)
-                )
+            clauses.append(
+                Clause((Head(atom, rounded(share, _DIGITS)),), coverage=examples.coverage)
             )
-            clauses.append(Clause((Head(atom, rounded(share, _DIGITS)),), coverage=covered))
     return clauses
 
 

@@ -111,13 +111,7 @@ class HeadSearch:
 
 
 def coverage(counter: Counter, counts: Floats) -> Coverage:
-    covered = counter.groundings.examples[counts > 0]
-    return Coverage(
-        *(
-            round(float(covered.sizes[side].sum()))
-            for side in (covered.is_positive, ~covered.is_positive)
-        )
-    )
+    return counter.groundings.examples[counts > 0].coverage
 
 
 def has_echo(literals: Literals, head_size: int) -> bool:
